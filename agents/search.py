@@ -1,0 +1,148 @@
+"""The search over reports. It sees a mechanism only through what each report would cost."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from mechanisms.arrays import Floats, evenly_picked, in_order
+from mechanisms.lottery import chunks
+from mechanisms.spaces import Euclidean
+from mechanisms.what_if import CostCurve, Viewpoint
+
+# Gains under this share of the instance's scale are rounding.
+RELATIVE_TOLERANCE = 1e-9
+MOST_OTHER_REPORTS = 48
+MOST_REFINEMENTS = 80
+
+
+@dataclass(frozen=True)
+class Response:
+    """The best report that a search found, beside the truth and the current report.
+
+    Costs are exact expectations. Costs within `tolerance` of each other count as equal.
+    """
+
+    report: Floats
+    cost: float
+    truth_cost: float
+    current_cost: float
+    tolerance: float
+
+    @property
+    def regret(self) -> float:
+        """What the agent gains by changing its report: a lower bound, since this is a search."""
+        gain = self.current_cost - self.cost
+        return gain if gain > self.tolerance else 0.0
+
+
+def best_response(view: Viewpoint, curve: CostCurve, landmarks: Floats, scale: float) -> Response:
+    """Try the truth, the current report and many more, then refine the most promising.
+
+    `landmarks` are places where the facilities stand now; `scale` is a typical distance.
+    """
+    space = view.space
+    assert isinstance(space, Euclidean)
+    tries = _candidates(space, view, landmarks)
+    costs = np.concatenate([curve(tries[part]) for part in chunks(len(tries), view.n)])
+    truth_cost, current_cost = float(costs[0]), float(costs[1])
+    tolerance = RELATIVE_TOLERANCE * max(scale, truth_cost) + 4 * space.resolution(tries[:1])[0]
+
+    seeds = _seeds(space, tries, costs, tolerance)
+    places, paid = _refine(space, curve, tries[seeds], costs[seeds], tolerance)
+    best = int(np.argmax(paid <= paid.min() + tolerance / 8))
+    return Response(places[best], float(paid[best]), truth_cost, current_cost, float(tolerance))
+
+
+def _candidates(space: Euclidean, view: Viewpoint, landmarks: Floats) -> Floats:
+    """The truth first, the current report second."""
+    home, reports = view.home, view.reports
+    others = in_order(reports)[evenly_picked(view.n, MOST_OTHER_REPORTS)]
+    least, greatest = reports.min(axis=0), reports.max(axis=0)
+    marks = np.vstack([landmarks, least, greatest])
+    # Outcomes bend or jump where a report meets another, or changes sides between two places.
+    mirrored = [
+        2 * home - marks,
+        2 * marks - home,
+        (marks[:, None] + marks).reshape(-1, len(home)) / 2,
+    ]
+    tries = [
+        home,
+        reports[view.agent],
+        others,
+        marks,
+        *mirrored,
+        _grid(space, space.low, space.high),
+    ]
+    if np.linalg.norm(greatest - least) < space.diameter / 2:
+        # Wide bounds would leave the grid too coarse where the people are.
+        margin = (greatest - least) / 2
+        tries.append(_grid(space, least - margin, greatest + margin))
+    if space.dimensions == 1:
+        tries.append((others[1:] + others[:-1]) / 2)
+    else:
+        # Lies about one coordinate alone.
+        for axis, value in product(range(min(len(home), 16)), np.linspace(0, 1, 9)):
+            tries.append(home.copy())
+            tries[-1][axis] = space.low[axis] + value * (space.high[axis] - space.low[axis])
+    inside = np.clip(np.vstack(tries), space.low, space.high)
+    inside[:2] = home, reports[view.agent]
+    return inside
+
+
+def _grid(space: Euclidean, low: Floats, high: Floats) -> Floats:
+    shares = _unit_grid(space.dimensions)
+    return low * (1 - shares) + high * shares
+
+
+@cache
+def _unit_grid(dimensions: int) -> Floats:
+    """A grid with its corners; beyond four dimensions, fixed random points and corners."""
+    if per_axis := {1: 101, 2: 10, 3: 5, 4: 3}.get(dimensions):
+        return np.array(list(product(np.linspace(0, 1, per_axis), repeat=dimensions)))
+    scatter = np.random.default_rng(0).random((128, dimensions))
+    return np.vstack([scatter, scatter.round()])
+
+
+@cache
+def _stencil(dimensions: int) -> tuple[Floats, Floats]:
+    """Steps in many directions and of halving lengths, and those lengths."""
+    if dimensions == 2:
+        angles = np.arange(8) * np.pi / 4
+        directions = np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
+    else:
+        directions = np.vstack([np.eye(dimensions), -np.eye(dimensions)])
+    lengths = 0.5 ** np.arange(16 if dimensions == 1 else 8)
+    steps = (lengths[:, None, None] * directions).reshape(-1, dimensions)
+    return steps, np.repeat(lengths, len(directions))
+
+
+def _seeds(space: Euclidean, tries: Floats, costs: Floats, tolerance: float) -> list[int]:
+    """The best try, with the smallest lie among equals, and the best one well away from it."""
+    lies = space.distances(tries[:1], tries)[0]
+    best = int(np.where(costs <= costs.min() + tolerance / 8, lies, np.inf).argmin())
+    afar = space.distances(tries[best, None], tries)[0] > space.diameter / 8
+    rival = int(np.where(afar, costs, np.inf).argmin())
+    return [best, rival] if afar[rival] and costs[rival] < costs[0] - tolerance else [best]
+
+
+def _refine(
+    space: Euclidean, curve: CostCurve, places: Floats, paid: Floats, tolerance: float
+) -> tuple[Floats, Floats]:
+    """Pattern search from each place, down to steps that the tolerance cannot tell apart."""
+    steps, lengths = _stencil(space.dimensions)
+    for seed in range(len(places)):
+        reach = space.diameter / (64 if space.dimensions == 1 else 8)
+        for _ in range(MOST_REFINEMENTS):
+            if reach < tolerance or paid[seed] <= tolerance / 8:
+                break
+            tries = np.clip(places[seed] + reach * steps, space.low, space.high)
+            costs = curve(tries)
+            best = costs.argmin()
+            if costs[best] < paid[seed] - tolerance / 64:
+                places[seed], paid[seed] = tries[best], costs[best]
+                reach *= 4 * lengths[best]
+            else:
+                reach *= lengths[-1] / 2
+    return places, paid

@@ -1,0 +1,153 @@
+"""What every mechanism is."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from mechanisms.arrays import Floats
+from mechanisms.errors import InputError
+from mechanisms.guarantees import Bound
+from mechanisms.lottery import Lottery
+from mechanisms.spaces import Space
+from mechanisms.what_if import CostCurve, Viewpoint
+
+FacilityCount = Annotated[int, Field(ge=1, le=10_000, strict=True)]
+Number = Annotated[float, Field(strict=True)]
+BelowHalf = Annotated[Number, Field(ge=0, lt=0.5)]
+
+SPACE_TITLES = {"any": "any space", "euclidean": "R^d", "line": "the line", "plane": "the plane"}
+
+
+def first_paragraph(documented: object) -> str:
+    return " ".join((documented.__doc__ or "").split("\n\n")[0].split())
+
+
+class Mechanism(BaseModel):
+    """A map from reports and predictions to a lottery over placements.
+
+    A subclass defines `place`, declares its facts as class attributes and its parameters as
+    fields. The first paragraph of its docstring is its rule in `list` and in the manual.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False
+    )
+
+    name: ClassVar[str]
+    spaces: ClassVar[tuple[str, ...]] = ("euclidean",)
+    # A count, or the parameter that holds it or has an entry for each.
+    facilities: ClassVar[int | str] = 1
+    reads: ClassVar[tuple[str, ...]] = ("reports", "predictions")
+    # "yes" is proven. "checked" means that a search found no lie, which is no proof.
+    strategyproof: ClassVar[Literal["yes", "checked", "no", "unknown"]] = "unknown"
+    guarantee: ClassVar[str] = ""
+    # A ratio worth drawing that is not a proven bound.
+    reference_ratio: ClassVar[float | None] = None
+    source: ClassVar[str] = ""
+
+    space: Space
+
+    @abstractmethod
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        """The definition. Both arrays have a row for each agent."""
+
+    def __call__(self, reports: ArrayLike, predictions: ArrayLike | None = None) -> Lottery:
+        """`place` for points as users write them. Without predictions, the reports serve."""
+        said = self.space.points(reports, "reports")
+        guessed = said if predictions is None else self.space.points(predictions, "predictions")
+        if len(guessed) != len(said):
+            raise InputError(f"there are {len(said)} reports but {len(guessed)} predictions")
+        return self.place(said, guessed)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A shortcut holds only for the definition that it was written for.
+        if "place" in vars(cls) and "what_if" not in vars(cls):
+            cls.what_if = Mechanism.what_if  # type: ignore[method-assign]
+
+    @model_validator(mode="after")
+    def _fits_its_space(self) -> Self:
+        if self.space.kinds.isdisjoint(self.spaces):
+            raise ValueError(
+                f"it needs {self.where()}, but the space is {self.space.title}; "
+                "`facility-game list` shows which mechanism works where"
+            )
+        return self
+
+    @classmethod
+    def rule(cls) -> str:
+        return first_paragraph(cls)
+
+    @classmethod
+    def where(cls) -> str:
+        return " or ".join(SPACE_TITLES[kind] for kind in cls.spaces)
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        """The parameters and their defaults; None where the default depends on the instance."""
+        return {name: field.default for name, field in cls.model_fields.items() if name != "space"}
+
+    @property
+    def facility_count(self) -> int:
+        if isinstance(self.facilities, int):
+            return self.facilities
+        value = getattr(self, self.facilities)
+        return value if isinstance(value, int) else len(value)
+
+    @property
+    def given_facility(self) -> Floats | None:
+        """A facility that stands already, and so is part of the optimum too."""
+        return None
+
+    def check(self, n: int) -> None:
+        """Raise `InputError` if the parameters cannot be met with n agents."""
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        """The proven bounds on the ratio, when the predictor promises `delta`."""
+        return []
+
+    def benchmark_balance(self, n: int) -> float | None:
+        """The balance of the optimum that the mechanism's theorem compares with, if it has one."""
+        return None
+
+    def notes(self, predictions: Floats) -> list[str]:
+        """What a reader of the results must know, such as a theorem that does not apply."""
+        return []
+
+    def estimate(self, predictions: Floats) -> Any:
+        """Whatever the mechanism works out from the predictions alone."""
+        return None
+
+    @cached_property
+    def _last_advice(self) -> dict[bytes, Any]:
+        return {}
+
+    def advice(self, predictions: Floats) -> Any:
+        """`estimate`, worked out once for as long as the predictions stay the same."""
+        key, memory = predictions.tobytes(), self._last_advice
+        if (advice := memory.get(key)) is None:
+            memory.clear()
+            advice = memory[key] = self.estimate(predictions)
+        return advice
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        """The agent's cost for any report, the others unchanged. Override this to be faster."""
+        if "reports" not in self.reads:
+            lottery = self.place(view.reports, view.predictions)
+            cost = lottery.expected_costs(self.space, view.home[None])[0]
+            return lambda tries: np.full(len(tries), cost)
+        return lambda tries: self.rerun(view, tries)
+
+    def rerun(self, view: Viewpoint, tries: Floats) -> Floats:
+        """The agent's cost for each try, by the plain definition."""
+        costs = np.empty(len(tries))
+        for index, report in enumerate(tries):
+            reports = view.reports.copy()
+            reports[view.agent] = report
+            lottery = self.place(reports, view.predictions)
+            costs[index] = lottery.expected_costs(self.space, view.home[None])[0]
+        return costs

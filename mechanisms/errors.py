@@ -1,0 +1,45 @@
+"""The error for bad input, and the wording that all packages share."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the mend."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one suggested."""
+    choices = {choice.casefold(): choice for choice in known}
+    if nearest := get_close_matches(name.casefold(), choices, n=1, cutoff=0.55):
+        return InputError(f"unknown {what} {name!r}; did you mean {choices[nearest[0]]!r}?")
+    mend = f"choose from {', '.join(choices.values())}" if choices else "there is none to set"
+    return InputError(f"unknown {what} {name!r}; {mend}")
+
+
+def validated(model: type[Model], values: Mapping[str, Any], what: str, **given: Any) -> Model:
+    """Build `model` from a user's `values`, turning pydantic's findings into one plain error."""
+    known = [name for name in model.model_fields if name not in given]
+    for name in values:
+        if name not in known:
+            raise unknown(what, name, known)
+    try:
+        return model(**values, **given)
+    except ValidationError as error:
+        raise InputError(_explain(error.errors()[0])) from None
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    place = "".join(f"[{part}]" if isinstance(part, int) else part for part in fault["loc"])
+    if fault["type"] == "missing":
+        return f"{place} is missing"
+    if fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+        return f"{place}: {cause}" if place else cause
+    demand = fault["msg"].removeprefix("Input ")
+    return f"{place} = {fault['input']!r:.60}: {demand[0].lower()}{demand[1:]}"

@@ -1,0 +1,90 @@
+"""What a mechanism returns: placements with their exact probabilities."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mechanisms.arrays import Floats, distinct
+from mechanisms.errors import InputError
+from mechanisms.spaces import Space
+
+# Distances held at once; a table this size stays in the processor's cache.
+CHUNK = 1 << 18
+
+
+def chunks(count: int, width: int) -> Iterator[slice]:
+    """Slices of `count` rows, each of about `CHUNK` entries when a row has `width`."""
+    rows = max(1, CHUNK // width)
+    return (slice(start, start + rows) for start in range(0, count, rows))
+
+
+class Lottery:
+    """`placements[i]`, a row for each facility, comes up with `probabilities[i]`."""
+
+    def __init__(self, placements: ArrayLike, probabilities: ArrayLike) -> None:
+        places, chances = np.asarray(placements, float), np.asarray(probabilities, float)
+        if places.ndim != 3 or not places.size or chances.shape != places.shape[:1]:
+            raise InputError(
+                "a lottery needs placements of shape (outcomes, facilities, dimensions) and one "
+                f"probability for each, not shapes {places.shape} and {chances.shape}"
+            )
+        if not np.isfinite(places).all():
+            raise InputError("a lottery's facilities must have finite coordinates")
+        if not (chances.min() >= 0 and abs(chances.sum() - 1) <= 1e-9):
+            raise InputError(
+                "a lottery's probabilities must be at least 0 and sum to 1; "
+                f"these sum to {chances.sum():.12g}, and the least is {chances.min():.12g}"
+            )
+        self._placements, self._probabilities = places, chances
+
+    @staticmethod
+    def certain(*facilities: ArrayLike) -> "Lottery":
+        """The lottery with one outcome: these facilities."""
+        return Lottery([[np.atleast_1d(facility) for facility in facilities]], [1.0])
+
+    @property
+    def placements(self) -> Floats:
+        return self._placements
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._probabilities
+
+    @property
+    def is_certain(self) -> bool:
+        return len(self._placements) == 1
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        """One placement."""
+        return self._placements[rng.choice(len(self._placements), p=self._probabilities)]
+
+    def expected_costs(self, space: Space, homes: Floats) -> Floats:
+        """Each home's expected distance to its nearest facility, summed over every outcome."""
+        costs = np.zeros(len(homes))
+        for part, distances in self._distances(space, homes):
+            costs += (self.probabilities[part, None] * distances).sum(axis=0)
+        return costs
+
+    def cheapest(self, space: Space, homes: Floats) -> Floats:
+        """The placement among the outcomes that serves these homes best."""
+        totals = [distances.sum(axis=1) for _, distances in self._distances(space, homes)]
+        return self.placements[np.concatenate(totals).argmin()]
+
+    def _distances(self, space: Space, homes: Floats) -> Iterator[tuple[slice, Floats]]:
+        placements = self.placements
+        for part in chunks(len(placements), len(homes)):
+            nearest = space.distances(placements[part, 0], homes)
+            for facility in range(1, placements.shape[1]):
+                nearest = np.minimum(nearest, space.distances(placements[part, facility], homes))
+            yield part, nearest
+
+
+def proportional_second(space: Space, reports: Floats, first: Floats, shown: Floats) -> Lottery:
+    """`shown`, and a report drawn in proportion to its distance from `first`."""
+    places, counts = distinct(reports)
+    weights = counts * space.distances(first[None], places)[0]
+    if not weights.any():
+        return Lottery.certain(shown, first)
+    places, weights = places[weights > 0], weights[weights > 0]
+    return Lottery(np.stack(np.broadcast_arrays(shown, places), axis=1), weights / weights.sum())

@@ -1,0 +1,135 @@
+"""Lotteries over pairs of reports, held as n weights instead of n² placements."""
+
+from functools import cached_property
+
+import numpy as np
+
+from mechanisms.arrays import Floats, distinct
+from mechanisms.lottery import Lottery, chunks
+from mechanisms.spaces import Space
+from mechanisms.what_if import CostCurve, Viewpoint
+
+
+def pair_lottery(space: Space, reports: Floats, dictator_share: float) -> Lottery:
+    """A first report, then a second in proportion to its distance from the first.
+
+    With probability `dictator_share` the first is uniform. Otherwise it is drawn in proportion to
+    its total distance from the others, which draws each pair in proportion to its length.
+    """
+    places, counts = distinct(reports)
+    counts = counts.astype(float)
+    totals = np.concatenate(
+        [
+            space.distances(places[part], places) @ counts
+            for part in chunks(len(places), len(places))
+        ]
+    )
+    if not totals.all():
+        return Lottery.certain(places[0], places[0])
+    rates = dictator_share / (len(reports) * totals) + (1 - dictator_share) / (totals @ counts)
+    return _PairLottery(space, places, counts * rates, counts, totals, dictator_share > 0)
+
+
+class _PairLottery(Lottery):
+    """Places i and j come up, in that order, with probability firsts[i] · seconds[j] · d(i, j)."""
+
+    def __init__(
+        self,
+        space: Space,
+        places: Floats,
+        firsts: Floats,
+        seconds: Floats,
+        totals: Floats,
+        ordered: bool,
+    ) -> None:
+        self._space, self._places, self._ordered = space, places, ordered
+        self._firsts, self._seconds, self._totals = firsts, seconds, totals
+
+    @cached_property
+    def _table(self) -> Lottery:
+        chances = np.outer(self._firsts, self._seconds)
+        chances *= self._space.distances(self._places, self._places)
+        if not self._ordered:
+            chances = np.triu(chances + chances.T)
+        return Lottery(self._places[np.argwhere(chances)], chances[chances > 0])
+
+    @property
+    def placements(self) -> Floats:
+        return self._table.placements
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._table.probabilities
+
+    @property
+    def is_certain(self) -> bool:
+        return len(self._places) == 2 and not self._ordered
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        first = rng.choice(len(self._places), p=self._firsts * self._totals)
+        weights = self._seconds * self._space.distances(self._places[first, None], self._places)[0]
+        pair = [first, rng.choice(len(self._places), p=weights / weights.sum())]
+        return self._places[pair if self._ordered else sorted(pair)]
+
+    def expected_costs(self, space: Space, homes: Floats) -> Floats:
+        return np.array(
+            [self._firsts @ _pair_sums(space, self._places, self._seconds, home) for home in homes]
+        )
+
+
+def _pair_sums(space: Space, places: Floats, weights: Floats, home: Floats) -> Floats:
+    """For each place i, the sum over j of weights[j] · d(i, j) · (home's distance to the nearer)."""
+    away = space.distances(home[None], places)[0]
+    if "line" not in space.kinds:
+        return np.concatenate(
+            [
+                (space.distances(places[part], places) * np.minimum(away[part, None], away))
+                @ weights
+                for part in chunks(len(places), len(places))
+            ]
+        )
+    # In order of distance from home, d(i, j) is a difference on one side of it and a sum across
+    # it, so running sums give all n² terms.
+    order = away.argsort(kind="stable")
+    away, weights, left = away[order], weights[order], places[order, 0] < home[0]
+    sums = np.zeros(len(places))
+    for side in (left, ~left):
+        sign = np.where(side, -1.0, 1.0)
+        mass = weights * side
+        moment = mass * away
+        nearer = away * np.cumsum(moment) + sign * np.cumsum(moment * away)
+        sums[order] += nearer + away * (_after(moment) + sign * away * _after(mass))
+    return np.maximum(sums, 0)
+
+
+def _after(values: Floats) -> Floats:
+    """For each entry, the sum of those behind it."""
+    return np.append(np.cumsum(values[:0:-1])[::-1], 0)
+
+
+def pair_costs(view: Viewpoint, dictator_share: float) -> CostCurve:
+    """What one agent would pay under `pair_lottery`."""
+    space, (places, counts) = view.space, distinct(view.others)
+    weights = counts.astype(float)
+    away = view.cost(places)
+    sums = _pair_sums(space, places, weights, view.home)
+    totals = np.concatenate(
+        [
+            space.distances(places[part], places) @ weights
+            for part in chunks(len(places), len(places))
+        ]
+    )
+
+    def costs(tries: Floats) -> Floats:
+        own = view.cost(tries)
+        gaps = space.distances(places, tries).T
+        terms = gaps * np.minimum(own[:, None], away)
+        own_total, own_sum = gaps @ weights, terms @ weights
+        # Where everybody is in one place, both facilities stand there.
+        apart = own_total > 0
+        own_total[~apart], gaps[~apart] = 1, 1
+        by_length = (sums @ weights + 2 * own_sum) / (totals @ weights + 2 * own_total)
+        by_dictator = (((sums + terms) / (totals + gaps)) @ weights + own_sum / own_total) / view.n
+        return np.where(apart, dictator_share * by_dictator + (1 - dictator_share) * by_length, own)
+
+    return costs

@@ -1,0 +1,117 @@
+"""Parameters that several mechanisms share, and what they mean."""
+
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from mechanisms.arrays import Floats
+from mechanisms.base import BelowHalf, Mechanism, Number
+from mechanisms.counts import ceil_share
+from mechanisms.errors import InputError
+from mechanisms.solvers.balance import bigger_side
+
+PAPER = "Barak, Gupta and Talgam-Cohen"
+
+
+class WithPoint(Mechanism):
+    """Advised by one point: `point`, or else the 1-median of the predictions."""
+
+    point: Any = None
+
+    @model_validator(mode="after")
+    def _point_is_in_the_space(self) -> Self:
+        if self.point is not None:
+            self.space.point(self.point, "point")
+        return self
+
+    def estimate(self, predictions: Floats) -> Floats:
+        if self.point is not None:
+            return self.space.point(self.point, "point")
+        return self.space.k_median(predictions, 1).centres[0]
+
+
+class WithFirst(Mechanism):
+    """One facility stands already: at `first`, or else at the space's corner."""
+
+    facilities = 2
+    reads = ("reports",)
+
+    first: Any = None
+
+    @model_validator(mode="after")
+    def _first_is_in_the_space(self) -> Self:
+        _ = self.given_facility
+        return self
+
+    @cached_property
+    def given_facility(self) -> Floats:
+        return self.space.corner if self.first is None else self.space.point(self.first, "first")
+
+
+class WithBalance(Mechanism):
+    """Each centre of the predictions must be the nearest for a share β of them.
+
+    The paper sets β = (b − 1)δ with b = 22k + 2, which no instance can meet unless δ is tiny.
+    So the default stops at 1/(2k), and only a balance that the user set is ever refused.
+    """
+
+    delta: BelowHalf = 0.0
+    b: Annotated[Number, Field(ge=1)] | None = None
+    beta: Annotated[Number, Field(ge=0, le=1)] | None = None
+
+    @model_validator(mode="after")
+    def _balance_is_set_once(self) -> Self:
+        if self.b is not None and self.beta is not None:
+            raise ValueError("set b or beta, not both: beta = (b - 1) * delta")
+        return self
+
+    @property
+    def centre_count(self) -> int:
+        return 2
+
+    @property
+    def paper_balance(self) -> float:
+        return (22 * self.centre_count + 1) * self.delta
+
+    def balance(self, n: int) -> float:
+        """β, as it is used for n agents."""
+        k = self.centre_count
+        if self.beta is not None:
+            return self.beta
+        if self.b is not None:
+            return (self.b - 1) * self.delta
+        return min(self.paper_balance, 1 / (2 * k), n // k / n)
+
+    def cluster_size(self, n: int) -> int:
+        k, size = self.centre_count, ceil_share(min(self.balance(n), 2), n)
+        if k * size > n:
+            setting = f"beta = {self.beta:g}" if self.b is None else f"b = {self.b:g}"
+            raise InputError(
+                f"the balance cannot be met: {setting} asks for {k} clusters with a share "
+                f"{self.balance(n):.4g} of {n} agents each; lower it until beta is at most "
+                f"{n // k}/{n}, or leave it out"
+            )
+        return size
+
+    def check(self, n: int) -> None:
+        self.cluster_size(n)
+
+
+class WithBigCluster(WithBalance):
+    """Advised by the centre of the bigger cluster in the balanced 2-median of the predictions."""
+
+    spaces = ("line",)
+
+    def estimate(self, predictions: Floats) -> Floats:
+        pair = self.space.balanced_k_median(predictions, 2, self.cluster_size(len(predictions)))
+        return bigger_side(predictions, pair.centres)
+
+    def notes(self, predictions: Floats) -> list[str]:
+        beta = self.balance(len(predictions))
+        if beta >= self.paper_balance * (1 - 1e-12) and beta + self.delta < 1 / 4:
+            return []
+        return [
+            "the paper's theorem does not cover this run: it needs b ≥ 46 and bδ < 1/4, so "
+            f"δ < 0.0054 (here δ = {self.delta:g}, β = {beta:.3g})"
+        ]

@@ -1,0 +1,251 @@
+"""Truthful rivals of the paper's mechanisms."""
+
+import math
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from mechanisms.arrays import Floats, distinct
+from mechanisms.base import FacilityCount, Mechanism, Number
+from mechanisms.counts import floor_share
+from mechanisms.guarantees import Bound, median_robustness
+from mechanisms.lottery import Lottery
+from mechanisms.pairs import pair_costs, pair_lottery
+from mechanisms.registry import register
+from mechanisms.rules.parameters import PAPER, WithPoint
+from mechanisms.solvers.balance import bigger_side
+from mechanisms.solvers.solution import Solution
+from mechanisms.what_if import CostCurve, Viewpoint
+
+PREPRINTS = "second-hand accounts of 2026 preprints (Ma and Peng; Chan, Lin and Wang)"
+
+
+@register
+class Median(Mechanism):
+    """The coordinate-wise median of the reports."""
+
+    name = "median"
+    reads = ("reports",)
+    strategyproof = "yes"
+    guarantee = "√d"
+    source = "Moulin; the ratio by Meir (Gravin and Jia: under 1.55 for every d)"
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return Lottery.certain(self.space.median(reports))
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        return lambda tries: view.cost(view.ranked(tries, (view.n - 1) // 2))
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(math.sqrt(self.space.dimensions))]
+
+
+@register
+class MedianWithAdvice(WithPoint):
+    """The coordinate-wise median of the reports and ⌊cn⌋ copies of `point` (by default the
+    geometric median of the predictions)."""
+
+    name = "median-with-advice"
+    strategyproof = "yes"
+    guarantee = "in the plane √(2c²+2)/(1+c) with perfect advice, √(2c²+2)/(1−c) with any"
+    source = "Agrawal et al."
+
+    c: Annotated[Number, Field(ge=0, le=1)] = 0.5
+
+    def _padded(self, reports: Floats, predictions: Floats) -> Floats:
+        copies = floor_share(self.c, len(reports))
+        return np.vstack([reports, np.tile(self.advice(predictions), (copies, 1))])
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return Lottery.certain(self.space.median(self._padded(reports, predictions)))
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        padded = self._padded(view.reports, view.predictions)
+        wider = Viewpoint(self.space, padded, view.predictions, view.agent, view.home)
+        return lambda tries: wider.cost(wider.ranked(tries, (wider.n - 1) // 2))
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        c = floor_share(self.c, len(predictions)) / len(predictions)
+        if "plane" not in self.space.kinds or c == 1:
+            return []
+        root = math.sqrt(2 * c**2 + 2)
+        return [Bound(root / (1 + c), needs_perfect_advice=True), Bound(root / (1 - c))]
+
+
+@register
+class FollowPredictions(Mechanism):
+    """The best k-median of the predictions."""
+
+    name = "follow-predictions"
+    spaces = ("any",)
+    facilities = "k"
+    reads = ("predictions",)
+    strategyproof = "yes"
+    guarantee = "1 + 4δ/(1−2δ) for k = 1; unbounded for k ≥ 2"
+    source = f"the ratio by {PAPER}"
+
+    k: FacilityCount = 1
+
+    def estimate(self, predictions: Floats) -> Solution:
+        return self.space.k_median(predictions, self.k)
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return Lottery.certain(*self.advice(predictions).centres)
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        if self.k > 1:
+            return []
+        return [Bound(median_robustness(delta), needs_honesty=False, needs_mac=delta)]
+
+
+@register
+class TwoExtremes(Mechanism):
+    """The least and the greatest report."""
+
+    name = "two-extremes"
+    spaces = ("line",)
+    facilities = 2
+    reads = ("reports",)
+    strategyproof = "yes"
+    guarantee = "max(1, n − 2)"
+    source = "Procaccia and Tennenholtz"
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return Lottery.certain(reports.min(), reports.max())
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        return lambda tries: view.cost(*view.extremes(tries))
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(max(1, len(predictions) - 2))]
+
+
+@register
+class Percentile(Mechanism):
+    """For each of the `quantiles` q, the report with rank ⌊q(n−1)⌋ from 0, axis by axis."""
+
+    name = "percentile"
+    facilities = "quantiles"
+    reads = ("reports",)
+    strategyproof = "yes"
+    source = "Sui, Boutilier and Sandholm"
+
+    quantiles: list[Annotated[Number, Field(ge=0, le=1)]] = Field([0.25, 0.75], min_length=1)
+
+    def _ranks(self, n: int) -> list[int]:
+        return [floor_share(quantile, n - 1) for quantile in sorted(self.quantiles)]
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return Lottery.certain(*np.sort(reports, axis=0)[self._ranks(len(reports))])
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        ranks = self._ranks(view.n)
+        return lambda tries: view.cost(*(view.ranked(tries, rank) for rank in ranks))
+
+
+@register
+class RandomDictator(Mechanism):
+    """A uniformly drawn report."""
+
+    name = "random-dictator"
+    spaces = ("any",)
+    reads = ("reports",)
+    strategyproof = "yes"
+    guarantee = "max(1, 2 − 2/n)"
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        places, counts = distinct(reports)
+        return Lottery(places[:, None], counts / len(reports))
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        from_others = view.cost(view.others).sum()
+        return lambda tries: (from_others + view.cost(tries)) / view.n
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(max(1, 2 - 2 / len(predictions)))]
+
+
+class _Pairs(Mechanism):
+    facilities = 2
+    reads = ("reports",)
+    dictator_share: ClassVar[float]
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return pair_lottery(self.space, reports, self.dictator_share)
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        return pair_costs(view, self.dictator_share) if view.n > 1 else view.cost
+
+
+@register
+class Proportional(_Pairs):
+    """`random-dictator`, then `second-proportional`."""
+
+    name = "proportional"
+    spaces = ("any",)
+    strategyproof = "yes"
+    guarantee = "4"
+    source = "Lu et al."
+    dictator_share = 1.0
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(4)]
+
+
+@register
+class GlobalPair(_Pairs):
+    """A pair of reports, drawn in proportion to the distance between them."""
+
+    name = "global-pair"
+    spaces = ("line",)
+    strategyproof = "checked"
+    source = PREPRINTS
+    dictator_share = 0.0
+
+
+@register
+class ProportionalPairMix(_Pairs):
+    """`proportional` with probability (5 + 4√3)/23, else `global-pair`."""
+
+    name = "proportional-pair-mix"
+    spaces = ("line",)
+    strategyproof = "checked"
+    guarantee = "none proven here; worst found: 3.519"
+    source = PREPRINTS
+    dictator_share = (5 + 4 * math.sqrt(3)) / 23
+
+
+@register
+class AnchorAndStretch(Mechanism):
+    """An anchor at the bigger centre of the predictions' 2-median. The other facility goes to the
+    farthest report, or on past it to twice the reach of the reports on the anchor's other side."""
+
+    name = "anchor-and-stretch"
+    spaces = ("line",)
+    facilities = 2
+    strategyproof = "checked"
+    guarantee = "none proven here; worst found with perfect predictions: 1 + n/2"
+    source = "a reconstruction in the manner of Xu and Lu (2022), not compared with their text"
+
+    def estimate(self, predictions: Floats) -> Floats:
+        return bigger_side(predictions, self.space.k_median(predictions, 2).centres)
+
+    @staticmethod
+    def _stretch(anchor: Floats, least: Floats, greatest: Floats) -> Floats:
+        left, right = np.maximum(0, anchor - least), np.maximum(0, greatest - anchor)
+        # Reaches that differ only by rounding are equal, and the tie goes right.
+        rightwards = left <= right + 4 * np.spacing(np.abs(anchor) + right)
+        return np.where(
+            rightwards,
+            np.maximum(anchor + 2 * left, greatest),
+            np.minimum(least, anchor - 2 * right),
+        )
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        anchor = self.advice(predictions)
+        return Lottery.certain(anchor, self._stretch(anchor, reports.min(0), reports.max(0)))
+
+    def what_if(self, view: Viewpoint) -> CostCurve:
+        anchor = self.advice(view.predictions)
+        return lambda tries: view.cost(anchor, self._stretch(anchor, *view.extremes(tries)))

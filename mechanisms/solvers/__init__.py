@@ -1,0 +1,1 @@
+"""Solvers on checked arrays. `mechanisms.estimators` is their public face."""

@@ -1,0 +1,69 @@
+"""Medians and means in R^d: exact on the line and for one facility, a search otherwise.
+
+The kernels are imported where they are used, so that runs on the line never wait for numba.
+"""
+
+import numpy as np
+
+from mechanisms.arrays import (
+    Floats,
+    centroid,
+    distinct,
+    euclidean_distances,
+    in_order,
+    lower_median,
+)
+from mechanisms.solvers import line
+from mechanisms.solvers.solution import Solution
+
+# Point-to-centre distances in one assignment, times descents. Work, never the clock, ends a search.
+SEARCH_WORK = 2e7
+
+
+def geometric_median(points: Floats) -> Floats:
+    place = lower_median(points)
+    if points.shape[1] > 1:
+        from mechanisms.solvers.median_kernel import settle_median
+
+        place = place.copy()
+        settle_median(np.ascontiguousarray(in_order(points)), place)
+    return place
+
+
+def k_median(points: Floats, k: int) -> Solution:
+    centres = geometric_median(points)[None] if k == 1 else _cluster(points, k, squared=False)
+    return Solution.of(euclidean_distances, points, centres, exact=k == 1 or points.shape[1] == 1)
+
+
+def k_means(points: Floats, k: int) -> Floats:
+    return centroid(points)[None] if k == 1 else _cluster(points, k, squared=True)
+
+
+def best_second(points: Floats, first: Floats) -> Solution:
+    """`first`, and the facility that adds most to it."""
+    on_line = points.shape[1] == 1
+    ordered = in_order(points)
+    if on_line:
+        second = line.best_second(ordered.T, first[0])
+    else:
+        second = _search(ordered, euclidean_distances(first[None], ordered)[0], 1, squared=False)
+    return Solution.of(euclidean_distances, points, np.vstack([first, second]), exact=on_line)
+
+
+def _cluster(points: Floats, k: int, squared: bool) -> Floats:
+    ordered = in_order(points)
+    if points.shape[1] == 1:
+        return line.best_centres(ordered.T, k, squared).T
+    places, _ = distinct(ordered)
+    if len(places) <= k:
+        return np.vstack([np.repeat(places[:1], k - len(places), axis=0), places])
+    return in_order(_search(ordered, np.full(len(points), np.inf), k, squared))
+
+
+def _search(ordered: Floats, caps: Floats, k: int, squared: bool) -> Floats:
+    from mechanisms.solvers.cluster_kernel import search
+
+    n = len(ordered)
+    descents = max(8, min(3 * n + 10 * k, 120 * k, int(SEARCH_WORK / (n * k))))
+    starts = 2 if descents < 100 else 4
+    return search(np.ascontiguousarray(ordered), caps, k, squared, starts, descents // starts)

@@ -1,0 +1,182 @@
+"""The geometric median, compiled: Newton's method, with the kinks at the points handled apart.
+
+It stops on the subgradient, and compares places by a change in cost that is summed term by term.
+The cost itself is useless for either once a point lies at 1e12.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from mechanisms.arrays import ROUNDING, Floats
+
+
+@njit(cache=True)
+def copy_into(target: Floats, source: Floats) -> None:
+    """Slice assignment would take seconds more to compile."""
+    for axis in range(len(source)):
+        target[axis] = source[axis]
+
+
+@njit(cache=True)
+def gap(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for axis in range(len(a)):
+        total += (a[axis] - b[axis]) ** 2
+    return math.sqrt(total)
+
+
+@njit(cache=True)
+def _change(points: Floats, old: Floats, new: Floats) -> float:
+    """cost(new) − cost(old)"""
+    change = 0.0
+    for i in range(len(points)):
+        before = after = difference = 0.0
+        for axis in range(len(old)):
+            a, b = old[axis] - points[i, axis], new[axis] - points[i, axis]
+            before += a * a
+            after += b * b
+            difference += (new[axis] - old[axis]) * (a + b)
+        if before + after > 0:
+            change += difference / (math.sqrt(before) + math.sqrt(after))
+    return change
+
+
+@njit(cache=True)
+def _survey(
+    points: Floats, place: Floats, pull: Floats, hessian: Floats
+) -> tuple[float, float, int]:
+    """Fill in the pull of the points on `place` and the Hessian there. Return how far the pull
+    exceeds what the points at `place` hold back, the sum of 1/distance, and the nearest point."""
+    d = len(place)
+    pull.fill(0)
+    hessian.fill(0)
+    held, closeness, nearest, least = 0, 0.0, 0, np.inf
+    for i in range(len(points)):
+        distance = gap(points[i], place)
+        if distance < least:
+            nearest, least = i, distance
+        if distance == 0:
+            held += 1
+            continue
+        inverse = 1 / distance
+        closeness += inverse
+        for a in range(d):
+            unit = (points[i, a] - place[a]) * inverse
+            pull[a] += unit
+            for b in range(a + 1):
+                hessian[a, b] -= unit * ((points[i, b] - place[b]) * inverse) * inverse
+    strength = 0.0
+    for a in range(d):
+        hessian[a, a] += closeness * (1 + 8 * ROUNDING)
+        strength += pull[a] ** 2
+    return math.sqrt(strength) - held - 2 * ROUNDING * len(points), closeness, nearest
+
+
+@njit(cache=True)
+def _newton_step(hessian: Floats, pull: Floats, closeness: float, step: Floats) -> None:
+    """Solve hessian · step = pull by Cholesky, in the lower triangle."""
+    d = len(pull)
+    for a in range(d):
+        for b in range(a + 1):
+            rest = hessian[a, b]
+            for c in range(b):
+                rest -= hessian[a, c] * hessian[b, c]
+            floor = ROUNDING * closeness
+            hessian[a, b] = math.sqrt(max(rest, floor)) if a == b else rest / hessian[b, b]
+        step[a] = pull[a]
+        for b in range(a):
+            step[a] -= hessian[a, b] * step[b]
+        step[a] /= hessian[a, a]
+    for a in range(d - 1, -1, -1):
+        for b in range(a + 1, d):
+            step[a] -= hessian[b, a] * step[b]
+        step[a] /= hessian[a, a]
+
+
+@njit(cache=True)
+def _walk(points: Floats, start: Floats, step: Floats, factor: float, end: Floats) -> float:
+    """Scale `step` by powers of `factor` for as long as that helps. Put the best place in `end`
+    and return the scale that led there, or 0 if no place was better than `start`."""
+    trial = np.empty(len(start))
+    copy_into(end, start)
+    scale, best, best_scale = 1.0, 0.0, 0.0
+    for _ in range(400):
+        for axis in range(len(start)):
+            trial[axis] = start[axis] + scale * step[axis]
+        moved = gap(trial, start) > 0
+        change = _change(points, start, trial)
+        if change < best:
+            best, best_scale = change, scale
+            copy_into(end, trial)
+        elif best < 0 or (change > 0 if factor > 1 else not moved):
+            break
+        scale *= factor
+    return best_scale
+
+
+@njit(cache=True)
+def refine_median(points: Floats, place: Floats) -> None:
+    """Move `place` to a geometric median of the points."""
+    d = len(place)
+    pull, step, hessian = np.empty(d), np.empty(d), np.empty((d, d))
+    best, rival, source = np.empty(d), np.empty(d), np.empty(d)
+    for _ in range(500):
+        excess, closeness, nearest = _survey(points, place, pull, hessian)
+        if excess <= 0:
+            return
+        _newton_step(hessian, pull, closeness, step)
+        trusted = _walk(points, place, step, 0.5, best) == 1
+        stride = gap(best, place)
+        if not trusted or gap(points[nearest], place) <= 4 * stride:
+            # Newton's method can jam against a point. Follow the pull instead, from here and from
+            # that point, which may itself be the answer.
+            for attempt in range(2):
+                copy_into(source, points[nearest] if attempt else place)
+                excess, closeness, _ = _survey(points, source, pull, hessian)
+                if excess <= 0:
+                    copy_into(place, source)
+                    return
+                for axis in range(d):
+                    step[axis] = pull[axis] * excess / (len(points) * closeness)
+                _walk(points, source, step, 2.0, rival)
+                if _change(points, best, rival) < 0:
+                    copy_into(best, rival)
+        if gap(best, place) == 0:
+            return
+        copy_into(place, best)
+
+
+@njit(cache=True)
+def settle_median(ordered: Floats, place: Floats) -> None:
+    """`refine_median` for points in lexicographic order, with the least answer where many tie.
+
+    Only points on one line have many, and there the least is the lower middle point.
+    """
+    d, middle = len(place), ordered[(len(ordered) - 1) // 2]
+    if _survey(ordered, middle, np.empty(d), np.empty((d, d)))[0] <= 0:
+        copy_into(place, middle)
+    else:
+        refine_median(ordered, place)
+
+
+@njit(cache=True)
+def medians_with(others: Floats, extras: Floats, start: Floats) -> Floats:
+    """For each extra point, the geometric median of it and the `others`, which are in order."""
+    n, d = others.shape
+    points, medians = np.empty((n + 1, d)), np.empty((len(extras), d))
+    for row in range(len(extras)):
+        extra, slot = extras[row], n
+        while slot:
+            axis = 0
+            while axis < d - 1 and others[slot - 1, axis] == extra[axis]:
+                axis += 1
+            if others[slot - 1, axis] <= extra[axis]:
+                break
+            slot -= 1
+        for i in range(n + 1):
+            copy_into(points[i], extra if i == slot else others[i - (i > slot)])
+        copy_into(medians[row], start)
+        settle_median(points, medians[row])
+    return medians

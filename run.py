@@ -1,0 +1,6 @@
+"""The `facility-game` command, for a checkout."""
+
+from simulation.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+"""Wrong predictions that are aimed at a mechanism: the worst of a few dozen attacks, no proof."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mechanisms.arrays import Floats, Ints, distinct, evenly_picked
+from mechanisms.base import Mechanism
+from mechanisms.estimators import wrong_predictions
+
+# How many diameters away "far" is.
+FAR = 1000
+
+
+class Adversary:
+    """Moves predictions so that the mechanism costs as much as it can when all are honest."""
+
+    def __init__(self, mechanism: Mechanism, homes: Floats, epsilon: float) -> None:
+        self._mechanism, self._homes, self._epsilon = mechanism, homes, epsilon
+        self._space = mechanism.space
+        self._last: tuple[tuple[bytes, int], Floats] | None = None
+
+    def corrupt(self, predictions: Floats, count: int) -> Floats:
+        """`predictions` with exactly `count` of them wrong."""
+        key = predictions.tobytes(), count
+        if self._last is None or self._last[0] != key:
+            attempts = self._attempts(predictions, count)
+            aimed = "predictions" in self._mechanism.reads
+            self._last = key, max(attempts, key=self._harm) if aimed else next(attempts)
+        return self._last[1]
+
+    def _harm(self, predictions: Floats) -> float:
+        lottery = self._mechanism.place(self._homes, predictions)
+        return float(lottery.expected_costs(self._space, self._homes).sum())
+
+    def _attempts(self, predictions: Floats, count: int) -> Iterator[Floats]:
+        homes = self._homes
+        centres = self._space.k_median(homes, self._mechanism.facility_count).centres
+        to_centres = self._space.distances(centres, homes)
+        for target in self._targets():
+            # Only somebody who lives more than ε from the target is wrong there.
+            movable = wrong_predictions(
+                self._space, homes, np.broadcast_to(target, homes.shape), self._epsilon
+            )
+            if movable.sum() >= count:
+                for victims in self._victims(target, centres, to_centres, movable, count):
+                    attempt = predictions.copy()
+                    attempt[victims] = target
+                    yield attempt
+
+    def _targets(self) -> Floats:
+        """Far out along several directions, the last homes in those directions, and other homes."""
+        homes, space = self._homes, self._space
+        middle = space.median(homes)
+        axes = np.eye(space.dimensions)[:4]
+        if space.dimensions > 1:
+            principal = np.linalg.eigh(np.cov(homes - middle, rowvar=False, bias=True))[1].T[::-1]
+            axes = np.vstack([principal[:2], axes, (axes[0] + axes[1] * [[1], [-1]]) / np.sqrt(2)])
+        directions = np.vstack([axes, -axes])
+        places, _ = distinct(homes)
+        outermost = places[((places - middle) @ directions.T).argmax(axis=0)]
+        near, _ = distinct(np.vstack([outermost, places[evenly_picked(len(places), 7)]]))
+        return np.vstack([near, middle + FAR * (space.diameter + self._epsilon) * directions])
+
+    def _victims(
+        self, target: Floats, centres: Floats, to_centres: Floats, movable: np.ndarray, count: int
+    ) -> Iterator[Ints]:
+        """Those who hold a facility back from the target most directly: overall, or in one cluster."""
+        to_target = self._space.distances(target[None], self._homes)[0]
+        rankings = [-to_target]
+        for centre, away in list(zip(centres, to_centres, strict=True))[:4]:
+            # The triangle inequality is tight for those straight behind the centre.
+            reach = self._space.distances(target[None], centre[None])[0, 0]
+            behind = np.divide(to_target - reach, away, out=np.ones_like(away), where=away > 0)
+            rankings.append(np.where(away <= to_centres.min(axis=0), -behind.round(9), 2))
+        seen = set()
+        for ranking in rankings:
+            victims = np.lexsort([-to_target, ranking, ~movable])[:count]
+            if (key := frozenset(victims.tolist())) not in seen:
+                seen.add(key)
+                yield victims

@@ -1,0 +1,186 @@
+"""From a path, a bundled name or a dict to a checked scenario."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mechanisms.errors import InputError, unknown
+from mechanisms.registry import find_mechanism
+from scenarios.labels import labels
+from scenarios.schema import SECTIONS, Scenario, blaming
+from scenarios.text import decode, read_bytes
+
+BUNDLED = Path(__file__).with_name("bundled")
+# Setting one source of points from outside displaces the others, and the keys that served them.
+SOURCE_KEYS = {
+    "generator": ("centres", "spread", "shares", "share"),
+    "locations": (),
+    "file": ("columns", "lat", "lon", "weight"),
+}
+
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+
+
+def bundled_scenarios() -> dict[str, str]:
+    """The names of the bundled scenarios, with their descriptions."""
+    paths = sorted(BUNDLED.glob("*.toml"), key=lambda path: (path.stem != "demo", path.stem))
+    return {path.stem: _read_toml(path)["description"] for path in paths}
+
+
+def load_scenario(
+    source: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    mechanisms: Sequence[str] = (),
+) -> Scenario:
+    """Read and check a scenario: a file, a bundled name, or its tables as a dict.
+
+    `overrides` maps dotted keys, such as "predictor.delta", to values. `mechanisms` replaces the
+    scenario's list: each is one of its labels or names, or else any mechanism with its defaults.
+    """
+    if isinstance(source, Scenario):
+        tables, origin = source.tables(), source.origin
+    elif isinstance(source, Mapping):
+        tables, origin = _normalised(source), "scenario"
+        _anchor_files(tables, Path())
+    else:
+        path = _locate(os.fspath(source))
+        tables, origin = {"name": path.stem, **_read_toml(path)}, os.fspath(source)
+        _anchor_files(tables, path.parent)
+    with blaming(f"{origin}:"):
+        if mechanisms:
+            tables["mechanisms"] = _selected(tables, mechanisms)
+        given = _normalised(overrides or {})
+        for key in sorted(given, key=lambda key: key.rpartition(".")[2] not in SOURCE_KEYS):
+            _override(tables, key, given[key])
+        # What was given from outside is relative to the working folder.
+        _anchor_files(tables, Path())
+        return Scenario.parse(tables, origin)
+
+
+def parse_value(text: str) -> Any:
+    """A value from the command line: TOML if it is that, else plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return float(text) if re.fullmatch(r"[+-]?(\.\d+|\d+\.)", text.strip()) else text.strip()
+
+
+def _locate(name: str) -> Path:
+    path, bundled = Path(name), {path.stem: path for path in BUNDLED.glob("*.toml")}
+    if os.path.isfile(path):
+        return path
+    if name.casefold() in bundled:
+        return bundled[name.casefold()]
+    if os.path.isfile(path / "scenario.toml"):
+        return path / "scenario.toml"
+    if path.suffix or len(path.parts) > 1 or os.path.exists(path):
+        return path
+    raise unknown("scenario", name, sorted(bundled))
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path), str(path))
+    try:
+        with blaming(f"{path}:"):
+            return _normalised(tomllib.loads(text))
+    except RecursionError:
+        raise InputError(f"{path}: its lists or tables are nested too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
+        if "\\" in line:
+            mend = "write a path with forward slashes, or between single quotes"
+        elif re.search("[“”‘’]", line):
+            mend = 'use straight quotes (")'
+        else:
+            mend = 'each line is key = value, with text in "quotes" and a point for decimals'
+        raise InputError(f"{path}: not valid TOML: {error}: {line!r:.80}; {mend}") from None
+
+
+def _normalised(value: Any) -> Any:
+    """A deep copy in plain Python types, with the keys in lower case."""
+    if isinstance(value, Mapping):
+        table: dict[str, Any] = {}
+        for key, entry in value.items():
+            if (folded := str(key).strip().casefold()) in table:
+                raise InputError(f"the key {folded!r} is set twice; keep one")
+            table[folded] = _normalised(entry)
+        return table
+    if isinstance(value, list | tuple):
+        return [_normalised(entry) for entry in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _anchor_files(tables: dict[str, Any], folder: Path) -> None:
+    for name in SECTIONS:
+        section = tables.get(name)
+        if isinstance(section, dict) and isinstance(section.get("file"), str):
+            written = os.path.expanduser(section["file"].replace("\\", "/"))
+            section["file"] = str((folder / written).absolute())
+
+
+def _entries(tables: dict[str, Any]) -> list[tuple[dict[str, Any], tuple[str, str]]]:
+    """Each mechanism's table, with the name and the label that it answers to."""
+    checked = Scenario.parse(
+        {"population": {"generator": "uniform"}, "mechanisms": tables.get("mechanisms")}
+    ).mechanisms
+    tables["mechanisms"] = [entry.table() for entry in checked]
+    return [
+        (table, (table["name"], label.casefold()))
+        for table, label in zip(tables["mechanisms"], labels(checked), strict=True)
+    ]
+
+
+def _selected(tables: dict[str, Any], names: Sequence[str]) -> list[dict[str, Any]]:
+    entries = _entries(tables) if tables.get("mechanisms") else []
+    chosen = []
+    for name in dict.fromkeys(name.casefold() for name in names):
+        listed = [table for table, aliases in entries if name in aliases]
+        chosen += listed or [{"name": find_mechanism(name).name}]
+    return chosen
+
+
+def _override(tables: dict[str, Any], key: str, value: Any) -> None:
+    head, _, rest = key.partition(".")
+    if not rest:
+        tables[head] = value
+    elif head == "mechanisms":
+        which, _, parameter = rest.rpartition(".")
+        for table in _addressed(tables, which, parameter):
+            table[parameter] = value
+    elif head not in SECTIONS:
+        raise unknown("table", head, [*SECTIONS, "mechanisms"])
+    elif isinstance(section := tables.setdefault(head, {}), dict):
+        if rest in SOURCE_KEYS and head != "space" and section.get(rest) != value:
+            for source, helpers in SOURCE_KEYS.items():
+                if source in section and (source != rest or rest == "generator"):
+                    for stale in (source, *helpers, *(["n"] if rest != "generator" else [])):
+                        section.pop(stale, None)
+        section[rest] = value
+
+
+def _addressed(tables: dict[str, Any], which: str, parameter: str) -> list[dict[str, Any]]:
+    """The mechanisms that `mechanisms.<which>.<parameter>` means; without <which>, all that take it."""
+    entries = _entries(tables)
+    if which.isdecimal():
+        if int(which) >= len(entries):
+            raise InputError(
+                f"there is no mechanisms.{which}; they count from 0 to {len(entries) - 1}"
+            )
+        return [entries[int(which)][0]]
+    if which:
+        if found := [table for table, aliases in entries if which in aliases]:
+            return found
+        raise unknown("mechanism of this scenario", which, [aliases[1] for _, aliases in entries])
+    takes = [("name", "label", *find_mechanism(table["name"]).defaults()) for table, _ in entries]
+    if found := [
+        table for (table, _), keys in zip(entries, takes, strict=True) if parameter in keys
+    ]:
+        return found
+    raise unknown("parameter", parameter, [key for keys in takes for key in keys])

@@ -1,0 +1,72 @@
+"""Which columns of a table are coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mechanisms.arrays import Floats
+from mechanisms.errors import InputError
+from scenarios.schema import PointsSection
+from scenarios.tables import Table
+
+LATITUDE = ("lat", "latitude")
+LONGITUDE = ("lon", "lng", "long", "longitude")
+NAMING = 'name the coordinates with columns = ["…", "…"], or with lat = "…" and lon = "…"'
+
+
+@dataclass(frozen=True)
+class Places:
+    """A row for each place. If `geographic`, the two columns are latitude and longitude."""
+
+    points: Floats
+    geographic: bool
+
+
+def read_places(table: Table, section: PointsSection, weight: int | None = None) -> Places:
+    """The columns that `section` names, or else those that the header shows to be coordinates."""
+    if section.columns is not None:
+        return _flat(table, [table.column(name) for name in section.columns])
+    if section.lat is not None and section.lon is not None:
+        return _geographic(table, table.column(section.lat), table.column(section.lon))
+
+    lat, lon = table.find(LATITUDE, NAMING), table.find(LONGITUDE, NAMING)
+    x, y, z = (table.find([axis], NAMING) for axis in "xyz")
+    if lat is not None and lon is not None:
+        if x is not None and y is not None:
+            raise InputError(f"{table.name}: it has both x/y and lat/lon columns; {NAMING}")
+        return _geographic(table, lat, lon)
+    if x is not None:
+        return _flat(table, [x] if y is None else [x, y] if z is None else [x, y, z])
+
+    used = [at for at in range(len(table.header)) if any(cells[at] for _, cells in table.rows)]
+    named = [at for at in used if table.header[at] and at != weight]
+    if len(named or used) == 1 and lat is None and lon is None:
+        return _flat(table, named or used)
+    found = ", ".join(repr(table.header[at]) for at in named)
+    raise InputError(
+        f"{table.name}: found no x/y or lat/lon columns among {found}; {NAMING}"
+        if named
+        else f"{table.name}: it has {len(used)} columns and no header; add a first line such as x,y"
+    )
+
+
+def _flat(table: Table, columns: list[int]) -> Places:
+    return Places(np.column_stack([table.numbers(column) for column in columns]), False)
+
+
+def _geographic(table: Table, lat: int, lon: int) -> Places:
+    degrees = _flat(table, [lat, lon]).points
+    if (rows := np.flatnonzero(np.abs(degrees[:, 0]) > 90)).size:
+        raise table.fault(rows[0], lat, "is no latitude (-90 to 90); are lat and lon swapped?")
+    if (rows := np.flatnonzero((degrees[:, 1] < -180) | (degrees[:, 1] > 360))).size:
+        raise table.fault(rows[0], lon, "is no longitude (-180 to 180, or 0 to 360)")
+    return Places(degrees, True)
+
+
+def read_weights(table: Table, column: int) -> Floats:
+    weights = table.numbers(column, whole=True)
+    if (rows := np.flatnonzero(weights < 0)).size:
+        raise table.fault(rows[0], column, "is negative, which a weight cannot be")
+    if not weights.any():
+        raise InputError(f"{table.name}: every weight in {table.header[column]!r} is 0")
+    return weights

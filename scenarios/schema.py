@@ -1,0 +1,271 @@
+"""The scenario file's keys, each with its checks. Checks that need the data are in `world`."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from agents import STRATEGIES
+from mechanisms.arrays import LARGEST_COORDINATE
+from mechanisms.base import BelowHalf, Number
+from mechanisms.errors import InputError, unknown, validated
+from mechanisms.registry import find_mechanism
+
+FORMAT = 1
+
+GENERATORS = {
+    "uniform": "Evenly over the bounds.",
+    "gaussian-mixture": "Bell-shaped towns with `centres`, `spread` and `shares`.",
+    "two-towns": "A big town, and a small one with the `share` of the people.",
+}
+ERRORS = {
+    "uniform": "Wrong predictions fall anywhere within the bounds.",
+    "far": "Wrong predictions lie a thousand diameters away, each in its own direction.",
+    "decoy": "Wrong predictions form one false town where nobody lives.",
+    "adversarial": "A search picks whom to get wrong and where, to hurt each mechanism most.",
+}
+CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
+    "kind": ("line", "euclidean"),
+    "generator": GENERATORS,
+    "errors": ERRORS,
+    "strategy": STRATEGIES,
+    "start": ("truthful", "random"),
+    "tie": ("truth", "keep"),
+    "schedule": ("sequential", "simultaneous"),
+    "regret": ("every", "final", "never"),
+}
+
+Count = Annotated[int, Field(strict=True, ge=1)]
+Flag = Annotated[bool, Field(strict=True)]
+Length = Annotated[Number, Field(ge=0, le=LARGEST_COORDINATE)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put `place` in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place} {error}") from None
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _known_choice(cls, value: Any, info: Any) -> Any:
+        if info.field_name in CHOICES and isinstance(value, str):
+            if value.strip().casefold() not in CHOICES[info.field_name]:
+                raise unknown("value", value, CHOICES[info.field_name])
+            return value.strip().casefold()
+        return value
+
+    def _refuse(self, keys: tuple[str, ...], reason: str) -> None:
+        for key in keys:
+            if getattr(self, key) is not None:
+                raise ValueError(f"{key} {reason}")
+
+
+class SpaceSection(Section):
+    # Left out, the population decides.
+    kind: str | None = None
+    dimensions: Count | None = None
+    bounds: list[Any] | None = None
+
+    @model_validator(mode="after")
+    def _line_has_one_dimension(self) -> Self:
+        if self.kind == "line" and self.dimensions not in (None, 1):
+            raise ValueError(
+                f'a line has 1 dimension, not {self.dimensions}; use kind = "euclidean"'
+            )
+        return self
+
+
+class PointsSection(Section):
+    """Points that are listed, or that come from a table."""
+
+    COLUMN_KEYS: ClassVar = ("columns", "lat", "lon")
+
+    locations: list[Any] | None = None
+    file: str | None = None
+    columns: Annotated[list[str], Field(min_length=1)] | None = None
+    lat: str | None = None
+    lon: str | None = None
+
+    @model_validator(mode="after")
+    def _columns_are_named_one_way(self) -> Self:
+        if self.file is None:
+            self._refuse(self.COLUMN_KEYS, "names a column, so it needs a file")
+        else:
+            self._refuse(("locations",), "and file are both set; keep one")
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("name both lat and lon, or neither")
+        if self.columns is not None:
+            self._refuse(("lat",), "and columns are both set; keep one")
+        return self
+
+
+class PopulationSection(PointsSection):
+    generator: str | None = None
+    n: Count | None = None
+    weight: str | None = None
+    centres: list[Any] | None = None
+    spread: Annotated[list[Length], Field(min_length=1)] | None = None
+    shares: Annotated[list[Length], Field(min_length=1)] | None = None
+    share: Share | None = None
+
+    @field_validator("spread", mode="before")
+    @classmethod
+    def _one_spread_serves_all(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, list) else [value]
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        sources = [
+            key for key in ("generator", "locations", "file") if getattr(self, key) is not None
+        ]
+        if len(sources) != 1:
+            found = f", not {' and '.join(sources)}" if sources else ""
+            raise ValueError(f"needs exactly one of generator, locations and file{found}")
+        if self.file is None:
+            self._refuse(("weight",), "names a column, so it needs a file")
+        if self.weight is not None and self.n is None:
+            raise ValueError("weight needs n, the number of residents to draw")
+        if self.generator not in ("gaussian-mixture", "two-towns"):
+            self._refuse(("centres", "spread"), "is for gaussian-mixture and two-towns")
+        if self.generator != "gaussian-mixture":
+            self._refuse(("shares",), "is for the generator gaussian-mixture")
+        if self.generator != "two-towns":
+            self._refuse(("share",), "is for the generator two-towns")
+        return self
+
+
+class PredictorSection(PointsSection):
+    epsilon: Length = 0.0
+    delta: BelowHalf = 0.0
+    errors: str = "uniform"
+    redraw: Flag = True
+    independent: Flag = False
+    rate: Share | None = None
+
+    @model_validator(mode="after")
+    def _rate_needs_independence(self) -> Self:
+        if not self.independent:
+            self._refuse(("rate",), "is the chance of an independent error; set independent = true")
+        return self
+
+
+class AgentsSection(Section):
+    strategy: str = "best-response"
+    start: str = "truthful"
+    tie: Literal["truth", "keep"] = "truth"
+
+
+class DynamicsSection(Section):
+    schedule: str = "sequential"
+    regret: str = "every"
+
+
+class MechanismEntry(Section):
+    name: str
+    label: Annotated[str, Field(min_length=1)] | None = None
+    parameters: dict[str, Any] = {}
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> "MechanismEntry":
+        if "name" not in values:
+            raise InputError('name is missing; add one such as name = "median"')
+        own = {key: values[key] for key in ("name", "label") if key in values}
+        rest = {key: value for key, value in values.items() if key not in own}
+        entry = validated(cls, own, "key", parameters=rest)
+        return entry.model_copy(update={"name": find_mechanism(entry.name).name})
+
+    def table(self) -> dict[str, Any]:
+        return {**self.model_dump(exclude={"parameters"}, exclude_none=True), **self.parameters}
+
+
+SECTIONS: dict[str, type[Section]] = {
+    "space": SpaceSection,
+    "population": PopulationSection,
+    "predictor": PredictorSection,
+    "agents": AgentsSection,
+    "dynamics": DynamicsSection,
+}
+
+
+class Scenario(Section):
+    """A checked scenario. It is data alone; its files are read when it is played."""
+
+    format: Count = FORMAT
+    name: str = "scenario"
+    description: str = ""
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
+    rounds: Annotated[int, Field(strict=True, ge=0)] = 30
+    space: SpaceSection
+    population: PopulationSection
+    predictor: PredictorSection
+    mechanisms: list[MechanismEntry]
+    agents: AgentsSection
+    dynamics: DynamicsSection
+    _origin: str = "scenario"
+
+    @property
+    def origin(self) -> str:
+        """Where it came from, for error messages."""
+        return self._origin
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], origin: str = "scenario") -> "Scenario":
+        """Check a scenario's tables, as TOML gives them."""
+        if isinstance(version := values.get("format"), int) and version > FORMAT:
+            raise InputError(
+                f"format = {version} is newer than this release, which reads format {FORMAT}; "
+                "upgrade facility-game"
+            )
+        for key in values:
+            if key not in cls.model_fields:
+                raise _misplaced(key, "")
+        parts = dict(values)
+        for name, section in SECTIONS.items():
+            with blaming(f"[{name}]"):
+                table = _table(values.get(name, {}))
+                for key in table:
+                    if key not in section.model_fields:
+                        raise _misplaced(key, name)
+                parts[name] = validated(section, table, "key")
+        entries = values.get("mechanisms", [])
+        if not isinstance(entries, list) or not entries:
+            raise InputError('needs at least one [[mechanisms]] table, such as name = "median"')
+        parts["mechanisms"] = []
+        for number, entry in enumerate(entries, start=1):
+            with blaming(f"[[mechanisms]] number {number}:"):
+                table = {"name": entry} if isinstance(entry, str) else _table(entry)
+                parts["mechanisms"].append(MechanismEntry.parse(table))
+        scenario = validated(cls, parts, "key")
+        scenario._origin = origin
+        return scenario
+
+    def tables(self) -> dict[str, Any]:
+        """The inverse of `parse`."""
+        tables = self.model_dump(exclude_none=True)
+        tables["mechanisms"] = [entry.table() for entry in self.mechanisms]
+        return tables
+
+
+def _table(value: Any) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"must be a table of keys, not {value!r:.60}")
+    return value
+
+
+def _misplaced(key: str, section: str) -> InputError:
+    """The error for an unknown key, which may just stand in the wrong table."""
+    owners: dict[str, type[Section]] = {"": Scenario, **SECTIONS}
+    for owner, model in owners.items():
+        if key in model.model_fields:
+            where = f"under [{owner}]" if owner else "at the top, before any [table]"
+            return InputError(f"unknown key {key!r}; it belongs {where}")
+    return unknown("key", key, owners[section].model_fields)

@@ -1,0 +1,42 @@
+"""Text files as people save them."""
+
+import codecs
+from pathlib import Path
+
+from mechanisms.errors import InputError
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)})") from None
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with plain line ends. Bytes that are no Unicode are read as Windows-1252."""
+    encoding = next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 3:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{name}: broken at byte {error.start}; save it again as UTF-8"
+            ) from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

@@ -1,0 +1,35 @@
+"""The command line. Commands import what is heavy only when they run."""
+
+import io
+import sys
+
+import typer
+
+from mechanisms.errors import InputError
+from simulation.cli.catalogue import list_command
+from simulation.cli.run import run_command
+
+app = typer.Typer(
+    help="Where to put facilities when people may lie about where they live. "
+    "With no command, it plays the demo.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("run")(run_command)
+app.command("list")(list_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit: with 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page has no δ, which is no reason to fail.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        app(arguments or ["run", "demo"], prog_name="facility-game")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

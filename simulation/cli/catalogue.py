@@ -1,0 +1,40 @@
+"""`list`"""
+
+from agents import STRATEGIES
+from mechanisms.base import Mechanism
+from mechanisms.registry import MECHANISMS
+from scenarios.loading import bundled_scenarios
+from scenarios.schema import ERRORS, GENERATORS
+from simulation.cli import terminal
+
+TRUTHFULNESS = {
+    "yes": "strategyproof",
+    "checked": "no lie found (not a proof)",
+    "no": "not strategyproof",
+    "unknown": "truthfulness unknown",
+}
+
+
+def list_command() -> None:
+    """Show the mechanisms, strategies, predictors, generators and bundled scenarios."""
+    sections = {
+        "Mechanisms": {name: _described(kind) for name, kind in MECHANISMS.items()},
+        "Strategies": {name: kind.summary() for name, kind in STRATEGIES.items()},
+        "Predictors' errors": ERRORS,
+        "Generators": GENERATORS,
+        "Scenarios": bundled_scenarios(),
+    }
+    screen = terminal.console()
+    for title, entries in sections.items():
+        rows = [(name, text.replace("`", "")) for name, text in entries.items()]
+        grid = terminal.table([title, ""], rows, text_columns=2)
+        grid.columns[0].no_wrap = True
+        screen.print(grid, "")
+
+
+def _described(kind: type[Mechanism]) -> str:
+    facts = [kind.where(), TRUTHFULNESS[kind.strategyproof]]
+    facts += [f"ratio: {kind.guarantee}"] if kind.guarantee else []
+    facts += [f"takes {', '.join(kind.defaults())}"] if kind.defaults() else []
+    facts += [f"source: {kind.source}"] if kind.source else []
+    return f"{kind.rule()}\n[{' | '.join(facts)}]"

@@ -1,0 +1,55 @@
+"""`run`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scenarios.loading import load_scenario
+from scenarios.world import World
+from simulation import wording
+from simulation.cli import terminal
+from simulation.folders import check_folder, fresh_folder
+
+
+def run_command(
+    scenario: terminal.ScenarioArgument = "demo",
+    settings: terminal.SetOption = None,
+    mechanism: terminal.MechanismOption = None,
+    seed: terminal.SeedOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder; by default a new one in results/."),
+    ] = None,
+    overwrite: terminal.OverwriteOption = False,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Play a scenario: who lied, and what did it cost everyone?"""
+    overrides = terminal.overrides(settings, seed)
+    world = World.of(load_scenario(scenario, overrides, mechanisms=mechanism or ()))
+    if out or not as_json:
+        check_folder(out or fresh_folder(world.scenario.name), overwrite)
+    screen = terminal.console()
+    if not as_json:
+        screen.print(world.scenario.name, style="bold")
+        screen.print(*filter(None, [world.scenario.description, *wording.setting(world)]), sep="\n")
+
+    from simulation.results import Results, play_world, turns
+
+    with terminal.progress("Playing", turns(world.scenario, len(world.population.homes))) as tick:
+        runs = play_world(world, tick)
+    results = Results(world, runs)
+    if as_json:
+        if out:
+            results.save(out, overwrite=overwrite)
+        terminal.print_json(results.summary())
+        return
+
+    screen.print()
+    screen.print(terminal.table(wording.COLUMNS, map(wording.table_row, runs), text_columns=2))
+    screen.print(f"\n{wording.conclusion(world, runs)}\n", style="bold")
+    for note in wording.notes(runs):
+        screen.print(f"· {note}")
+    folder = out or fresh_folder(world.scenario.name)
+    results.save(folder, overwrite=overwrite)
+    screen.print(f"Plots and logs are in {folder}; open {folder / 'report.html'}", soft_wrap=True)

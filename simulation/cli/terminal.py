@@ -1,0 +1,97 @@
+"""What the commands share: options, tables and progress bars."""
+
+import json
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+from rich.table import Table
+
+from mechanisms.errors import InputError
+from scenarios.loading import parse_value
+
+# Work that ends sooner than this shows no bar.
+PATIENCE_SECONDS = 1.0
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled one.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as predictor.delta=0.1."),
+]
+MechanismOption = Annotated[
+    list[str] | None,
+    typer.Option("--mechanism", metavar="NAME", help="Use this mechanism alone; may be repeated."),
+]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed.")]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print JSON alone, and write files only with --out.")
+]
+OverwriteOption = Annotated[
+    bool, typer.Option("--overwrite", help="Replace the results that are in --out.")
+]
+
+
+def console(stderr: bool = False) -> Console:
+    # Without markup, a label such as "[red]" stays text.
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def split_setting(setting: str, option: str) -> tuple[str, str]:
+    key, equals, value = setting.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{option} {setting}: write KEY=VALUE, such as predictor.delta=0.1")
+    return key.strip().casefold(), value
+
+
+def overrides(settings: list[str] | None, seed: int | None) -> dict[str, Any]:
+    pairs = (split_setting(setting, "--set") for setting in settings or [])
+    given = {key: parse_value(value) for key, value in pairs}
+    return given if seed is None else given | {"seed": seed}
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Table:
+    """The first `text_columns` are set left and the rest right. Nothing is ever cut off."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for index, column in enumerate(columns):
+        grid.add_column(
+            column, justify="left" if index < text_columns else "right", overflow="fold"
+        )
+    for row in rows:
+        grid.add_row(*row)
+    return grid
+
+
+@contextmanager
+def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
+    """A function to call `total` times. On a terminal, a bar appears once the work proves long."""
+    screen = console(stderr=True)
+    if not screen.is_terminal:
+        yield lambda: None
+        return
+    columns = title, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=screen, transient=True)
+    task, done, due = bar.add_task(title, total=total), 0, time.monotonic() + PATIENCE_SECONDS
+
+    def tick() -> None:
+        nonlocal done, due
+        done += 1
+        if (now := time.monotonic()) >= due:
+            bar.start()
+            bar.update(task, completed=done)
+            due = now + 0.1
+
+    try:
+        yield tick
+    finally:
+        bar.stop()

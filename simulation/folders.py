@@ -1,0 +1,70 @@
+"""Writing a folder of results whole or not at all, and never over something unasked."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from mechanisms.errors import InputError
+
+# It is written last, so a folder that has it is whole.
+SUMMARY = "summary.json"
+
+
+def fresh_folder(name: str) -> Path:
+    """results/NAME, or the first of results/NAME-2, -3, … that is free."""
+    stem = "".join(c if c.isalnum() or c in "-_" else "-" for c in name)[:60].strip("-") or "run"
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(path for name in names if not os.path.lexists(path := Path("results", name)))
+
+
+def check_folder(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder that cannot take results, before any time is spent on them."""
+    with _write_errors(folder):
+        if folder.is_dir() and any(folder.iterdir()):
+            if not overwrite:
+                raise InputError(
+                    f"{folder} is not empty; choose another folder, or add --overwrite to replace "
+                    "the results in it"
+                )
+            if not (folder / SUMMARY).exists() and (folder / "scenario.toml").exists():
+                raise InputError(
+                    f"{folder} holds a scenario.toml that is not part of earlier results; "
+                    "choose another folder"
+                )
+        nearest = next(
+            path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)
+        )
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file, so {folder} cannot be a folder of results")
+        os.rmdir(tempfile.mkdtemp(prefix=".partial-", dir=nearest))
+
+
+@contextmanager
+def staged(folder: Path, overwrite: bool) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` once they are all written."""
+    check_folder(folder, overwrite)
+    with _write_errors(folder):
+        is_new = not folder.exists()
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
+        try:
+            yield scratch
+            (folder / SUMMARY).unlink(missing_ok=True)
+            for path in sorted(scratch.iterdir(), key=lambda path: path.name == SUMMARY):
+                path.replace(folder / path.name)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+            if is_new and not any(folder.iterdir()):
+                folder.rmdir()
+
+
+@contextmanager
+def _write_errors(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None

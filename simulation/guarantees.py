@@ -1,0 +1,56 @@
+"""Which of a mechanism's proven bounds cover a round."""
+
+import numpy as np
+
+from mechanisms.arrays import Floats
+from mechanisms.base import Mechanism
+from mechanisms.counts import ceil_share, floor_share
+from mechanisms.estimators import wrong_predictions
+from mechanisms.guarantees import Bound
+from mechanisms.solvers.balance import is_balanced
+from mechanisms.solvers.solution import Solution
+from scenarios.schema import PredictorSection
+
+
+def guarantee(
+    mechanism: Mechanism,
+    homes: Floats,
+    predictions: Floats,
+    predictor: PredictorSection,
+    optimum: Solution,
+    honest: bool,
+) -> float | None:
+    """The least proven bound on this round's ratio, or None if none applies."""
+    space, n = mechanism.space, len(homes)
+    wrong = wrong_predictions(space, homes, predictions, predictor.epsilon)
+
+    def covers(bound: Bound) -> bool:
+        if (bound.needs_honesty and not honest) or (bound.needs_proof and not optimum.exact):
+            return False
+        if bound.needs_mac is not None:
+            allowed = floor_share(min(bound.needs_mac, predictor.delta), n)
+            if wrong.sum() > allowed or (predictor.epsilon and not optimum.cost):
+                return False
+        if bound.needs_balance is not None:
+            # With ε > 0 the theorem is applied to the right predictions in place of their homes.
+            size, blurred = (
+                ceil_share(bound.needs_balance, n),
+                np.where(wrong[:, None], homes, predictions),
+            )
+            return all(
+                is_balanced(space.distances, points, optimum.centres, size)
+                for points in (homes, blurred)
+            )
+        if bound.needs_perfect_advice:
+            advised = space.distances(mechanism.advice(predictions)[None], homes).sum()
+            return bool(advised <= optimum.cost * (1 + 1e-13))
+        return True
+
+    def with_noise(bound: Bound) -> float:
+        if bound.needs_mac is None or not predictor.epsilon:
+            return float(bound.ratio)
+        # The paper's extra εn can be passed in the plane; γ(OPT + εn) + εn cannot.
+        return bound.ratio + (bound.ratio + 1) * predictor.epsilon * n / optimum.cost
+
+    bounds = mechanism.bounds(predictions, predictor.delta)
+    return min((with_noise(bound) for bound in bounds if covers(bound)), default=None)

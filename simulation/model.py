@@ -1,0 +1,149 @@
+"""The Mesa model: one mechanism of a scenario, played round by round."""
+
+from collections.abc import Callable
+
+import mesa
+import numpy as np
+
+from agents import STRATEGIES
+from agents.board import Board
+from agents.resident import Resident
+from agents.search import RELATIVE_TOLERANCE
+from mechanisms.arrays import Floats
+from mechanisms.counts import floor_share
+from mechanisms.errors import unknown
+from mechanisms.estimators import wrong_predictions
+from mechanisms.lottery import Lottery
+from scenarios.loading import ScenarioSource, load_scenario
+from scenarios.world import World, stream
+from simulation.guarantees import guarantee
+from simulation.history import History
+from simulation.log import Round, RoundCollector, Snapshot, ratio
+from simulation.optima import Optima
+
+
+class FacilityModel(mesa.Model):
+    """Residents report to one mechanism: the one with this label, or else the scenario's first.
+
+    Round 0 is logged on creation, and each `step` plays and logs one more. `running` turns false
+    after the scenario's last round.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioSource | World,
+        mechanism: str | None = None,
+        *,
+        _optima: Optima | None = None,
+        _tick: Callable[[], None] = lambda: None,
+    ) -> None:
+        world = scenario if isinstance(scenario, World) else World.of(load_scenario(scenario))
+        settings, space, homes = world.scenario, world.population.space, world.population.homes
+        super().__init__(rng=settings.seed)
+        self.label = next(iter(world.mechanisms)) if mechanism is None else mechanism
+        if self.label not in world.mechanisms:
+            raise unknown("mechanism of this scenario", self.label, world.mechanisms)
+        self.mechanism = world.mechanisms[self.label]
+        self.round = 0
+        self.datacollector = RoundCollector(space, homes)
+
+        self._world, self._homes, self._tick = world, homes, _tick
+        self._optima = _optima or Optima(space, homes)
+        self._predictor = world.predictor(self.mechanism)
+        self._order, self._draws = stream(settings.seed, "order"), stream(settings.seed, "lottery")
+        self._history = History(RELATIVE_TOLERANCE * world.scale)
+        self._priced: tuple[Lottery, Floats] | None = None
+
+        start = homes
+        if settings.agents.start == "random":
+            start = space.sample(stream(settings.seed, "start"), len(homes))
+        self._board = Board(self.mechanism, start, self._predictor.predict(), world.scale)
+        strategy = STRATEGIES[settings.agents.strategy](tie=settings.agents.tie)
+        self._residents = [
+            Resident(self, self._board, index, home, strategy) for index, home in enumerate(homes)
+        ]
+        self._log()
+
+    def step(self) -> None:
+        self.round += 1
+        self._board.begin_round(self._predictor.predict())
+        if self._world.scenario.dynamics.schedule == "sequential":
+            # A NumPy stream, since `shuffle_do` draws differently from one Mesa to the next.
+            for index in self._order.permutation(len(self._residents)).tolist():
+                self._residents[index].step()
+                self._tick()
+        else:
+            for resident in self._residents:
+                resident.decide()
+                self._tick()
+            self.agents.do("advance")
+        self._log()
+
+    def _log(self) -> None:
+        board, homes, settings = self._board, self._homes, self._world.scenario
+        space, projection = self.mechanism.space, self._world.population.projection
+        self.running = self.round < settings.rounds
+        snapshot = self._snapshot()
+        cost, liars = float(snapshot.costs.sum()), int((board.reports != homes).any(axis=1).sum())
+        optimum, balanced = self._optima.free(self.mechanism), self._optima.balanced(self.mechanism)
+        wrong = wrong_predictions(space, homes, board.predictions, settings.predictor.epsilon)
+        status, period = self._history.status(self.round, snapshot.reports, snapshot.predictions)
+        figures = Round(
+            round=self.round,
+            status=status,
+            social_cost=cost,
+            optimum=optimum.cost,
+            optimum_exact=optimum.exact,
+            balanced_optimum=balanced and balanced.cost,
+            ratio=ratio(cost, optimum.cost),
+            facilities=space.plain(snapshot.facilities),
+            liars=liars,
+            max_regret=self._max_regret(),
+            mac_holds=bool(wrong.sum() <= floor_share(settings.predictor.delta, len(homes))),
+            guarantee=guarantee(
+                self.mechanism, homes, board.predictions, settings.predictor, optimum, not liars
+            ),
+            period=period,
+            honest_cost=float(snapshot.honest_costs.sum()),
+            drawn_cost=float(space.distances(snapshot.facilities, homes).min(axis=0).sum()),
+            optimum_lower_bound=optimum.lower_bound,
+            balanced_optimum_exact=balanced and balanced.exact,
+            facilities_latlon=projection and projection.to_degrees(snapshot.facilities).tolist(),
+        )
+        self.datacollector.record(self, figures, snapshot)
+
+    def _snapshot(self) -> Snapshot:
+        board, earlier = self._board, self.datacollector.snapshots[-1:]
+        if self._priced is None or self._priced[0] is not board.lottery:
+            self._priced = board.lottery, self._price(board.lottery)
+        costs = honest_costs = self._priced[1]
+        if not np.array_equal(board.reports, self._homes):
+            blind = "predictions" not in self.mechanism.reads
+            if earlier and (blind or np.array_equal(earlier[0].predictions, board.predictions)):
+                honest_costs = earlier[0].honest_costs
+            else:
+                honest_costs = self._price(self.mechanism.place(self._homes, board.predictions))
+        drawn = board.lottery.draw(self._draws)
+        return Snapshot(board.reports.copy(), board.predictions, costs, honest_costs, drawn)
+
+    def _price(self, lottery: Lottery) -> Floats:
+        space = self.mechanism.space
+        costs = lottery.expected_costs(space, self._homes)
+        # Against an optimum of 0, a cost that is only rounding would look like an unbounded ratio.
+        if (costs <= space.resolution(self._homes)).all() and not self._optima.free(
+            self.mechanism
+        ).cost:
+            return np.zeros_like(costs)
+        self._optima.learn(self.mechanism, lottery, float(costs.sum()))
+        return costs
+
+    def _max_regret(self) -> float | None:
+        when = self._world.scenario.dynamics.regret
+        if when == "never" or (when == "final" and self.running):
+            return None
+        self._board.survey()
+        most = 0.0
+        for resident in self._residents:
+            most = max(most, resident.regret())
+            self._tick()
+        return most

@@ -1,0 +1,19 @@
+"""The pictures of a run. They are drawn without pyplot, so they need no screen."""
+
+from matplotlib.figure import Figure
+
+from scenarios.world import World
+from simulation.plots.map import draw_map
+from simulation.plots.ratio import draw_ratio
+from simulation.plots.reports import draw_reports
+from simulation.plots.style import styled
+from simulation.results import Run
+
+
+def draw_all(world: World, runs: list[Run]) -> dict[str, Figure]:
+    with styled():
+        return {
+            "ratio": draw_ratio(runs),
+            "reports": draw_reports(world, runs),
+            "map": draw_map(world, runs),
+        }

@@ -1,0 +1,189 @@
+"""The last round: homes, reports, predictions, facilities and the optimum."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mechanisms.arrays import Floats, distinct, evenly_picked
+from mechanisms.estimators import wrong_predictions
+from scenarios.world import World
+from simulation.plots.chart import chart_of
+from simulation.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALE,
+    PURPLE,
+    VERMILION,
+    WIDTH,
+    corner_note,
+    legend,
+    panels,
+    pinned,
+    short,
+    window,
+)
+from simulation.results import Run
+from simulation.wording import counted, ratio_text
+
+MOST_LINKS = 60
+# Marker, colour and size in points, from the bottom layer up.
+MARKS: dict[str, tuple[str, str, float]] = {
+    "listed place": (".", PALE, 3),
+    "home": ("o", BLUE, 6),
+    "honest report": ("s", GREY, 4.5),
+    "prediction": ("+", GREEN, 5),
+    "wrong prediction": ("x", PURPLE, 6),
+    "false report": ("D", VERMILION, 4.5),
+    "optimum": ("o", "black", 17),
+    "facility": ("*", ORANGE, 16),
+}
+ROWS = {"home": 1, "honest report": 2, "false report": 2, "prediction": 0, "wrong prediction": 0}
+
+
+def draw_map(world: World, runs: list[Run]) -> Figure:
+    chart, homes = chart_of(world), world.population.homes
+    layers = [
+        {name: chart.xy(points) for name, points in _layers(world, run).items() if len(points)}
+        for run in runs
+    ]
+    low, high = window(chart.xy(homes), *(points for layer in layers for points in layer.values()))
+    title = f"The last round{chart.remark}"
+    on_line = len(chart.axis_names) == 1
+    if on_line:
+        figure, grid = panels(len(runs), 1 if len(runs) <= 6 else 2, 1.7, title)
+    else:
+        aspect = (high - low)[1] / (high - low)[0]
+        columns = min(
+            len(runs), 2 if len(runs) in (2, 4) or (aspect < 0.7 and len(runs) < 7) else 3
+        )
+        figure, grid = panels(
+            len(runs), columns, min((WIDTH / columns - 0.7) * aspect + 0.9, 7), title
+        )
+
+    for axes, run, layer in zip(grid, runs, layers, strict=True):
+        beyond, liars = [], _lied(run, homes)
+        starts = pinned(chart.xy(homes[liars]), low, high)[0]
+        for name, points in layer.items():
+            layer[name], count = pinned(points, low, high)
+            beyond += [counted(count, name).replace("ys", "ies")] if count else []
+        (_draw_line if on_line else _draw_plane)(axes, layer, starts, len(homes))
+        axes.set_xlim(low[0], high[0])
+        axes.set_xlabel(chart.axis_names[0])
+        if not on_line:
+            axes.set(ylim=(low[1], high[1]), ylabel=chart.axis_names[1], aspect="equal")
+        drawn = "" if run.last.drawn_cost == run.last.social_cost else "; one draw shown"
+        gap = "   " if on_line and len(runs) <= 6 else "\n"
+        axes.set_title(f"{short(run.label)}{gap}ratio {ratio_text(run.last.ratio)}{drawn}")
+        if beyond:
+            corner_note(axes, "far off, drawn at the edge: " + ",\n".join(beyond))
+
+    used = [name for name in MARKS if any(name in layer for layer in layers)]
+    keys = {name: Line2D([], [], linestyle="", **_look(name, 1)) for name in used}
+    legend(figure, dict(keys), columns=8 if on_line else 7)
+    return figure
+
+
+def _lied(run: Run, homes: Floats) -> np.ndarray:
+    return (run.snapshots[-1].reports != homes).any(axis=1)
+
+
+def _layers(world: World, run: Run) -> dict[str, Floats]:
+    population, last = world.population, run.snapshots[-1]
+    homes, liars = population.homes, _lied(run, population.homes)
+    epsilon = world.scenario.predictor.epsilon
+    wrong = wrong_predictions(population.space, homes, last.predictions, epsilon)
+    on_line = "line" in population.space.kinds
+    # In the plane, a mark that repeats a home would only hide it.
+    moved = on_line | (last.predictions != homes).any(axis=1)
+    return {
+        "listed place": homes[:0]
+        if on_line or population.backdrop is None
+        else population.backdrop,
+        "home": homes,
+        "honest report": last.reports[~liars & on_line],
+        "prediction": last.predictions[~wrong & moved],
+        "wrong prediction": last.predictions[wrong],
+        "false report": last.reports[liars],
+        "optimum": run.optimum.centres,
+        "facility": last.facilities,
+    }
+
+
+def _look(name: str, count: int) -> dict[str, Any]:
+    """Crowds get smaller, fainter marks."""
+    marker, colour, size = MARKS[name]
+    if name == "optimum":
+        return {"marker": marker, "ms": size, "mec": colour, "mfc": "none", "mew": 1.6}
+    if name == "facility":
+        return {"marker": marker, "ms": size, "mec": "black", "mfc": colour, "mew": 0.7}
+    shrink = 1.0 if name == "listed place" else float(np.clip((40 / count) ** 0.25, 0.28, 1))
+    edge = 1.3 * shrink**0.5 if marker in "+x" else 0
+    return {
+        "marker": marker,
+        "ms": size * shrink,
+        "color": colour,
+        "mew": edge,
+        "alpha": 0.45 + 0.45 * shrink,
+    }
+
+
+def _links(axes: Axes, starts: Floats, ends: Floats) -> None:
+    """Lines from liars' homes to their reports."""
+    picked = evenly_picked(len(starts), MOST_LINKS)
+    segments = list(np.stack([starts[picked], ends[picked]], axis=1))
+    alpha = 0.6 if len(starts) <= 20 else 0.2
+    axes.add_collection(
+        LineCollection(segments, colors=VERMILION, linewidths=0.7, alpha=alpha, zorder=1)
+    )
+
+
+def _draw_plane(axes: Axes, layer: dict[str, Floats], liars: Floats, n: int) -> None:
+    if len(liars):
+        _links(axes, liars, layer["false report"])
+    for name, points in layer.items():
+        look = _look(name, len(points))
+        places, counts = distinct(points)
+        if name in ("home", "false report") and counts.max() > 1:
+            # The area of a mark grows with the number of people on it.
+            areas = look["ms"] ** 2 * counts ** min(1, np.log(16) / np.log(counts.max()))
+            axes.scatter(
+                *places.T,
+                areas,
+                look["color"],
+                marker=look["marker"],
+                alpha=look["alpha"],
+                linewidths=0,
+                clip_on=False,
+                zorder=2,
+            )
+        else:
+            # Predictions come in a cloud that would bury the homes.
+            axes.plot(
+                *places.T,
+                linestyle="",
+                clip_on=False,
+                zorder=1.5 if name == "prediction" else 2,
+                **look,
+            )
+
+
+def _draw_line(axes: Axes, layer: dict[str, Floats], liars: Floats, n: int) -> None:
+    if len(liars):
+        _links(axes, np.insert(liars, 1, 1, axis=1), np.insert(layer["false report"], 1, 2, axis=1))
+    dice = np.random.default_rng(0)
+    for name, points in layer.items():
+        # A crowd is scattered across its row, so that its density shows.
+        scatter = dice.uniform(-0.28, 0.28, len(points)) if n > 60 and name in ROWS else 0
+        heights = np.full(len(points), ROWS.get(name, 3)) + scatter
+        axes.plot(points[:, 0], heights, linestyle="", clip_on=False, **_look(name, len(points)))
+    axes.vlines(layer["facility"][:, 0], -0.5, 3, color=ORANGE, linewidth=1, zorder=0)
+    axes.set_yticks(range(4), ["predictions", "homes", "reports", "facilities"])
+    axes.set_ylim(-0.5, 3.6)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)

@@ -1,0 +1,107 @@
+"""The ratio over the rounds, with the guarantee drawn in."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from simulation.plots.style import GREY, PALE, SERIES, legend, panels, rounds_axis, short
+from simulation.results import Run
+from simulation.wording import number
+
+TITLE = "Social cost over the optimum (1 is the best possible)"
+
+
+def draw_ratio(runs: list[Run]) -> Figure:
+    if len(runs) <= len(SERIES):
+        figure, (axes,) = panels(1, 1, 4.0, TITLE)
+        legend(figure, _draw(axes, runs), columns=3)
+        return figure
+    figure, grid = panels(len(runs), 3, 2.0, TITLE)
+    keys: dict[str, Artist] = {}
+    for axes, run in zip(grid, runs, strict=True):
+        keys |= dict(list(_draw(axes, [run]).items())[1:])
+        axes.set_title(short(run.label))
+    if keys:
+        legend(figure, keys, columns=3)
+    return figure
+
+
+def _draw(axes: Axes, runs: list[Run]) -> dict[str, Artist]:
+    ratios = np.array([[r.ratio for r in run.rounds] for run in runs], dtype=float)
+    bounds = np.array([[r.guarantee for r in run.rounds] for run in runs], dtype=float)
+    references = np.array([run.mechanism.reference_ratio for run in runs], dtype=float)
+    rounds = np.arange(ratios.shape[1])
+    top = _scale(axes, ratios, np.append(bounds, references))
+    axes.axhline(1, color=PALE, linewidth=1, zorder=0)
+    rounds_axis(axes, rounds[-1])
+
+    entries: dict[str, Artist] = {}
+    keys: dict[str, Artist] = {}
+    off_scale = []
+    for index, run in enumerate(runs):
+        colour, marker = SERIES[index]
+        # Markers take turns, so that lines on top of each other can still be told apart.
+        every = max(1, len(rounds) // 30 * len(runs))
+        (line,) = axes.plot(
+            rounds, ratios[index], color=colour, marker=marker, markersize=6.5 - 0.6 * index,
+            markevery=(index * every // len(runs), every), linewidth=1.8,
+        )  # fmt: skip
+        entries[short(run.label) + ("" if run.optimum.exact else " (optimum not proven)")] = line
+        if (unbounded := np.isnan(ratios[index])).any():
+            height = np.full(unbounded.sum(), 1 - 0.03 * index)
+            axes.plot(
+                rounds[unbounded],
+                height,
+                "x",
+                color=colour,
+                transform=axes.get_xaxis_transform(),
+                clip_on=False,
+            )
+            keys["unbounded: the optimum is 0"] = Line2D(
+                [], [], color=GREY, marker="x", linestyle=""
+            )
+        if (bounds[index] <= top).any():
+            steps = np.repeat(rounds, 2) + np.tile([-0.5, 0.5], len(rounds))
+            axes.plot(
+                steps, np.repeat(bounds[index], 2), color=colour, linestyle=(2 * index, (4, 3))
+            )
+            keys["proven guarantee"] = Line2D([], [], color=GREY, linestyle="--")
+        elif (bounds[index] > top).any():
+            off_scale.append(("guarantee", np.nanmin(bounds[index]), run.label, colour))
+        if references[index] <= top:
+            axes.axhline(references[index], color=colour, linestyle=":")
+            keys["reference, not a proven bound"] = Line2D([], [], color=GREY, linestyle=":")
+        elif references[index] > top:
+            off_scale.append(("reference", references[index], run.label, colour))
+    for row, (kind, value, label, colour) in enumerate(off_scale):
+        whose = f"{short(label, 60)}: " if len(runs) > 1 else ""
+        axes.annotate(
+            f"↑ {whose}{kind} {number(value)}", (0.01, 1), (0, -11 * row), "axes fraction",
+            "offset points", va="top", size=8.5, color=colour,
+        )  # fmt: skip
+    return entries | keys
+
+
+def _scale(axes: Axes, ratios: np.ndarray, limits: np.ndarray) -> float:
+    """Take in the guarantees, unless that would flatten the ratios. Return the highest value shown."""
+    highest = np.nanmax(np.append(ratios, 1.0))
+    top = float(np.max(limits[limits <= max(1 + 8 * (highest - 1), 1.5)], initial=highest))
+    axes.set_ylabel("ratio")
+    if top > 3:
+        axes.set_yscale("log")
+        axes.set_ylim(top**-0.04, top**1.12)
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        if top < 100:
+            axes.set_yticks(
+                [tick for tick in (1, 1.5, 2, 3, 4, 6, 10, 20, 50, 100) if tick < top**1.12]
+            )
+        axes.set_ylabel("ratio (log scale)")
+    else:
+        span = max(top - 1, 0.01)
+        axes.set_ylim(1 - 0.05 * span, 1 + 1.15 * span)
+        axes.ticklabel_format(axis="y", useOffset=False)
+    return top

@@ -1,0 +1,121 @@
+"""What the plots have in common."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib.style
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mechanisms.arrays import Floats
+
+# Okabe and Ito's colours, which stay apart under every common colour blindness.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+)
+GREY, PALE = "#555555", "#C8C8C8"
+SERIES = list(zip([VERMILION, BLUE, GREEN, PURPLE, ORANGE, SKY], "os^DvP", strict=True))
+WIDTH = 9.6
+
+STYLE = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "figure.constrained_layout.use": True,
+    "figure.titlesize": 13,
+    "font.size": 9.5,
+    "legend.frameon": False,
+    # A $ in a label is a dollar sign.
+    "text.parse_math": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        # A letter that the font lacks shows as a box, which says as much.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format="png", dpi=120, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def panels(count: int, columns: int, height: float, title: str) -> tuple[Figure, list[Axes]]:
+    """A titled grid of `count` panels, each `height` inches high."""
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.9))
+    figure.suptitle(title, x=0.01, ha="left")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def legend(figure: Figure, entries: dict[str, Artist], columns: int = 6) -> None:
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def short(label: str, width: int = 36) -> str:
+    return textwrap.fill(label, width, max_lines=2, placeholder="…")
+
+
+def rounds_axis(axes: Axes, last: int) -> None:
+    axes.set_xlabel("round")
+    axes.set_xlim(-0.03 * max(last, 10), last + 0.03 * max(last, 10))
+    axes.xaxis.set_major_locator(
+        MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
+
+
+def window(core: Floats, *others: Floats) -> tuple[Floats, Floats]:
+    """The corners of a view that holds the bulk of `core`, and every point that is not far from it."""
+    low, high = np.quantile(core, [0.1, 0.9], axis=0, method="nearest")
+    points = np.vstack([core, *others])
+    if not (high > low).any():
+        # The bulk is one place, so the nearest other place sets the scale.
+        away = np.abs(points - low).max(axis=1)
+        reach = 5 * away[away > 0].min() if away.any() else 1.0
+    else:
+        reach = 5 * (high - low).max()
+    near = points[((points >= low - reach) & (points <= high + reach)).all(axis=1)]
+    low, high = near.min(axis=0), near.max(axis=0)
+    span = (high - low).max() or max(1.0, 1e-6 * np.abs(low).max())
+    margin = np.maximum(0.04 * span, (0.3 * span - (high - low)) / 2)
+    return low - margin, high + margin
+
+
+def pinned(points: Floats, low: Floats, high: Floats) -> tuple[Floats, int]:
+    """The points with those outside the view moved to its edge, and how many those are."""
+    return np.clip(points, low, high), int(((points < low) | (points > high)).any(axis=1).sum())
+
+
+def corner_note(axes: Axes, text: str) -> None:
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+    axes.text(
+        0.99,
+        0.99,
+        text,
+        transform=axes.transAxes,
+        ha="right",
+        va="top",
+        size=8,
+        color=GREY,
+        bbox=box,
+        zorder=9,
+    )

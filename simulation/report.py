@@ -1,0 +1,60 @@
+"""report.html: one file that needs no other."""
+
+from base64 import b64encode
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from scenarios.world import World
+from simulation import wording
+from simulation.results import Run
+
+MOST_LIARS_LISTED = 8
+
+PAGES = Environment(
+    loader=PackageLoader("simulation"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+PAGES.filters["base64"] = lambda data: b64encode(data).decode()
+
+
+def report_page(world: World, runs: list[Run], pictures: dict[str, bytes], scenario: str) -> str:
+    return PAGES.get_template("report.html").render(
+        title=world.scenario.name,
+        description=world.scenario.description,
+        setting=wording.setting(world),
+        conclusion=wording.conclusion(world, runs),
+        columns=wording.COLUMNS,
+        rows=[wording.table_row(run) for run in runs],
+        notes=wording.notes(runs),
+        pictures=pictures,
+        mechanisms=[_details(world, run) for run in runs],
+        scenario=scenario,
+    )
+
+
+def _details(world: World, run: Run) -> dict[str, Any]:
+    homes, last = world.population.homes, run.snapshots[-1]
+    liars = np.flatnonzero((last.reports != homes).any(axis=1))
+    gains = last.honest_costs[liars] - last.costs[liars]
+    listed = liars[np.argsort(-gains, kind="stable")[:MOST_LIARS_LISTED]]
+    return {
+        "label": run.label,
+        "rule": run.mechanism.rule().replace("`", ""),
+        "source": run.mechanism.source,
+        "facilities": wording.places_text(world, last.facilities),
+        "regret": None if run.last.max_regret is None else wording.number(run.last.max_regret),
+        "liar_count": len(liars),
+        "liars": zip(
+            listed,
+            wording.places_text(world, homes[listed]),
+            wording.places_text(world, last.reports[listed]),
+            map(wording.number, last.costs[listed]),
+            map(wording.number, last.honest_costs[listed]),
+            strict=True,
+        ),
+    }

@@ -1,0 +1,154 @@
+"""Playing a whole scenario, and what comes of it."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from mechanisms.base import Mechanism
+from mechanisms.solvers.solution import Solution
+from scenarios.loading import ScenarioSource, load_scenario
+from scenarios.schema import Scenario
+from scenarios.world import World
+from simulation.guarantees import guarantee
+from simulation.log import Round, Snapshot, agent_frame, ratio
+from simulation.model import FacilityModel
+from simulation.optima import Optima
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The version of a results folder, and of what `--json` prints.
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Run:
+    """One mechanism's play."""
+
+    label: str
+    mechanism: Mechanism
+    rounds: list[Round]
+    snapshots: list[Snapshot]
+    optimum: Solution
+
+    @property
+    def last(self) -> Round:
+        return self.rounds[-1]
+
+    @property
+    def notes(self) -> list[str]:
+        notes = self.mechanism.notes(self.snapshots[-1].predictions)
+        if not self.optimum.exact:
+            notes = [*notes, "the optimum is the best found, not proven; the ratio may be higher"]
+        return notes
+
+
+class Results:
+    """A played scenario."""
+
+    def __init__(self, world: World, runs: list[Run]) -> None:
+        self._world, self._runs = world, runs
+
+    @property
+    def rounds(self) -> pd.DataFrame:
+        """A row for each mechanism and round, as in rounds.csv."""
+        return pd.DataFrame(
+            {"mechanism": run.label, **asdict(figures)}
+            for run in self._runs
+            for figures in run.rounds
+        )
+
+    @property
+    def agents(self) -> pd.DataFrame:
+        """A row for each mechanism, round and agent, as in agents.csv."""
+        population, frames = self._world.population, []
+        for run in self._runs:
+            frames.append(agent_frame(population.space, population.homes, enumerate(run.snapshots)))
+            frames[-1].insert(0, "mechanism", run.label)
+        return pd.concat(frames, ignore_index=True)
+
+    def summary(self) -> dict[str, Any]:
+        """Each mechanism's last round, as in summary.json."""
+        world = self._world
+        return {
+            "format": FORMAT,
+            "seed": world.scenario.seed,
+            "n": len(world.population.homes),
+            **world.facts,
+            "runs": [
+                {"mechanism": run.label, **asdict(run.last), "notes": run.notes}
+                for run in self._runs
+            ],
+        }
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The plots "ratio", "reports" and "map"."""
+        from simulation.plots import draw_all
+
+        return draw_all(self._world, self._runs)
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the results folder. Without `overwrite`, one that holds anything is refused."""
+        from simulation.run_folder import save_run
+
+        save_run(self._world, self._runs, self.summary(), folder, overwrite)
+
+
+def play(
+    scenario: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    mechanisms: Sequence[str] = (),
+) -> Results:
+    """Play every mechanism of a scenario. The arguments are those of `load_scenario`."""
+    world = World.of(load_scenario(scenario, overrides, mechanisms=mechanisms))
+    return Results(world, play_world(world))
+
+
+def turns(scenario: Scenario, n: int) -> int:
+    """How often `play_world` calls its `tick`."""
+    measured = {"every": scenario.rounds + 1, "final": 1, "never": 0}[scenario.dynamics.regret]
+    return len(scenario.mechanisms) * n * (scenario.rounds + measured)
+
+
+def play_world(world: World, tick: Callable[[], None] = lambda: None) -> list[Run]:
+    optima, logs = Optima(world.population.space, world.population.homes), {}
+    for label in world.mechanisms:
+        model = FacilityModel(world, label, _optima=optima, _tick=tick)
+        while model.running:
+            model.step()
+        logs[label] = model.datacollector
+    return [
+        _against_best_known(world, optima, label, log.rounds, log.snapshots)
+        for label, log in logs.items()
+    ]
+
+
+def _against_best_known(
+    world: World, optima: Optima, label: str, rounds: list[Round], snapshots: list[Snapshot]
+) -> Run:
+    """A later round or mechanism may have beaten an unproven optimum. All rounds get the best."""
+    mechanism, homes = world.mechanisms[label], world.population.homes
+    optimum, balanced = optima.free(mechanism), optima.balanced(mechanism)
+    for index, (figures, snapshot) in enumerate(zip(rounds, snapshots, strict=True)):
+        if (figures.optimum, figures.balanced_optimum) != (
+            optimum.cost,
+            balanced and balanced.cost,
+        ):
+            predictor, honest = world.scenario.predictor, not figures.liars
+            rounds[index] = replace(
+                figures,
+                optimum=optimum.cost,
+                optimum_exact=optimum.exact,
+                optimum_lower_bound=optimum.lower_bound,
+                balanced_optimum=balanced and balanced.cost,
+                balanced_optimum_exact=balanced and balanced.exact,
+                ratio=ratio(figures.social_cost, optimum.cost),
+                guarantee=guarantee(
+                    mechanism, homes, snapshot.predictions, predictor, optimum, honest
+                ),
+            )
+    return Run(label, mechanism, rounds, snapshots, optimum)

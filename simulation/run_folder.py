@@ -1,0 +1,54 @@
+"""The files of a results folder."""
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from scenarios.world import World
+from simulation.folders import SUMMARY, staged
+from simulation.log import agent_frame
+from simulation.plots import draw_all
+from simulation.plots.style import png
+from simulation.report import report_page
+from simulation.results import Run
+from simulation.spreadsheets import write_csv
+
+
+def save_run(
+    world: World,
+    runs: list[Run],
+    summary: dict[str, Any],
+    folder: str | os.PathLike[str],
+    overwrite: bool,
+) -> None:
+    with staged(Path(folder), overwrite) as scratch:
+        tables, inputs = world.replay()
+        scenario = tomli_w.dumps(tables)
+        pictures = {name: png(figure) for name, figure in draw_all(world, runs).items()}
+        texts = {
+            "scenario.toml": scenario,
+            "report.html": report_page(world, runs, pictures, scenario),
+            SUMMARY: json.dumps(summary, indent=2, allow_nan=False) + "\n",
+        }
+        files = inputs | {f"{name}.png": data for name, data in pictures.items()}
+        for name, data in (files | {name: text.encode() for name, text in texts.items()}).items():
+            (scratch / name).write_bytes(data)
+        _write_logs(world, runs, scratch)
+
+
+def _write_logs(world: World, runs: list[Run], folder: Path) -> None:
+    space, homes = world.population.space, world.population.homes
+    rows = [{"mechanism": run.label, **asdict(figures)} for run in runs for figures in run.rounds]
+    with open(folder / "rounds.csv", "w", encoding="utf-8", newline="") as file:
+        write_csv(pd.DataFrame(rows, dtype=object), file)
+    with open(folder / "agents.csv", "w", encoding="utf-8", newline="") as file:
+        for run in runs:
+            for number, snapshot in enumerate(run.snapshots):
+                frame = agent_frame(space, homes, [(number, snapshot)])
+                frame.insert(0, "mechanism", run.label)
+                write_csv(frame, file, header=not file.tell())

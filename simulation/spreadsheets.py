@@ -1,0 +1,25 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import json
+from typing import Any, TextIO
+
+import pandas as pd
+
+
+def as_text(text: str) -> str:
+    """Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first."""
+    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in tuple("\t\r") else text
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return json.dumps(value, ensure_ascii=False)
+    return as_text(value) if isinstance(value, str) else value
+
+
+def write_csv(frame: pd.DataFrame, file: TextIO, header: bool = True) -> None:
+    """Lists become JSON, None becomes an empty cell, and floats keep every digit."""
+    safe = frame.copy(deep=False)
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = pd.Series([_cell(value) for value in frame[name]], frame.index, dtype=object)
+    safe.to_csv(file, header=header, index=False, lineterminator="\n")

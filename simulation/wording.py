@@ -1,0 +1,171 @@
+"""Results in words, for the terminal and the report alike."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scenarios.world import World
+
+if TYPE_CHECKING:
+    from simulation.results import Run
+
+COLUMNS = ["mechanism", "status", "liars", "cost", "if honest", "optimum", "ratio", "guarantee"]
+
+
+def number(value: float | None, missing: str = "–") -> str:
+    if value is None:
+        return missing
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def ratio_text(value: float | None, missing: str = "unbounded") -> str:
+    return f"{value:.3f}" if value is not None and value < 100 else number(value, missing)
+
+
+def percent(share: float) -> str:
+    return f"{share:,.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def point_text(point: Any) -> str:
+    if isinstance(point, list):
+        return f"({', '.join(map(point_text, point))})"
+    return point if isinstance(point, str) else f"{point:.{7 if abs(point) >= 1e4 else 4}g}"
+
+
+def latlon_text(place: list[float]) -> str:
+    lat, lon = place
+    return f"{abs(lat):.4f}°{'NS'[lat < 0]} {abs(lon):.4f}°{'EW'[lon < 0]}"
+
+
+def places_text(world: World, points: np.ndarray) -> list[str]:
+    """Points as a reader wants them: in degrees if they came in degrees."""
+    if projection := world.population.projection:
+        return [latlon_text(place) for place in projection.to_degrees(points).tolist()]
+    return [point_text(point) for point in world.population.space.plain(points)]
+
+
+def setting(world: World) -> list[str]:
+    """What was played, a line for each part."""
+    scenario, facts, predictor = world.scenario, world.facts, world.scenario.predictor
+    space, unit = world.population.space, " km" if "projection" in facts else ""
+    box = " × ".join(
+        f"[{point_text(low)}, {point_text(high)}]"
+        for low, high in np.reshape(facts["bounds"], (-1, 2))
+    )
+    lines = [
+        f"{counted(len(world.population.homes), 'agent')} ({scenario.agents.strategy}) "
+        f"{'on' if 'line' in space.kinds else 'in'} {space.title}, "
+        f"{counted(scenario.rounds, 'round')}, seed {scenario.seed}. Reports lie in {box}{unit}."
+    ]
+    promise = f"ε = {predictor.epsilon:g}{unit}, δ = {predictor.delta:g}"
+    if world.fixed_predictions is not None:
+        lines.append(f"Predictions: given, and checked against {promise}.")
+    elif predictor.delta or predictor.epsilon or predictor.rate:
+        errors = f"{'independent ' * predictor.independent}{predictor.errors} errors"
+        when = "drawn each round" if predictor.redraw else "drawn once"
+        lines.append(f"Predictions: {promise}, {errors}, {when}.")
+    elif any("predictions" in mechanism.reads for mechanism in world.mechanisms.values()):
+        lines.append("Predictions: perfect.")
+    if projection := facts.get("projection"):
+        lines.append(
+            f"Lat/lon is projected to km around {latlon_text(projection['centre_latlon'])}; "
+            f"distances between homes are at most {percent(projection['worst_distortion'])} too long."
+        )
+    return lines
+
+
+def table_row(run: "Run") -> list[str]:
+    last = run.last
+    return [
+        run.label,
+        f"cycle of {last.period}" if last.period else last.status,
+        f"{last.liars:,}",
+        number(last.social_cost),
+        number(last.honest_cost),
+        number(last.optimum) + "*" * (not last.optimum_exact),
+        ratio_text(last.ratio),
+        ratio_text(last.guarantee, "–"),
+    ]
+
+
+def notes(runs: list["Run"]) -> list[str]:
+    """Caveats, each stated once for all the mechanisms that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for run in runs:
+        found = list(run.notes)
+        failures = sum(not figures.mac_holds for figures in run.rounds)
+        if failures and "predictions" in run.mechanism.reads:
+            found.append(
+                f"the predictions were not MAC in {failures} of {counted(len(run.rounds), 'logged round')}"
+            )
+        if run.last.balanced_optimum is not None:
+            proven = "" if run.last.balanced_optimum_exact else ", not proven"
+            found.append(f"the balanced optimum is {number(run.last.balanced_optimum)}{proven}")
+        if run.last.facilities_latlon:
+            found.append(f"placed at {'; '.join(map(latlon_text, run.last.facilities_latlon))}")
+        for note in found:
+            concerned.setdefault(note, []).append(run.label)
+    return [f"{', '.join(labels)}: {note}." for note, labels in concerned.items()]
+
+
+def conclusion(world: World, runs: list["Run"]) -> str:
+    """Who lied in the last round, and what it cost everyone."""
+    n = len(world.population.homes)
+    sentences = [_lying(run, n) for run in runs if run.last.liars]
+    honest = [run for run in runs if not run.last.liars]
+    if honest:
+        where = f" under {_listed(honest, 'or')}" if sentences else ""
+        sentences.append(f"Nobody lied{where}.")
+    if tempted := [run for run in honest if run.last.max_regret]:
+        sentences.append(f"A lie would have paid under {_listed(tempted, 'and')}.")
+    return " ".join([*sentences, *_ranking(runs)])
+
+
+def _lying(run: "Run", n: int) -> str:
+    cost, honest = run.last.social_cost, run.last.honest_cost
+    if abs(cost - honest) <= 1e-9 * honest:
+        effect = "left the total cost as it was"
+    elif not honest:
+        effect = f"raised the total cost from 0 to {number(cost)}"
+    else:
+        verb = "raised" if cost > honest else "lowered"
+        effect = f"{verb} the total cost by {percent(abs(cost / honest - 1))}"
+    return f"Under {run.label}, {run.last.liars:,} of {counted(n, 'agent')} lied, which {effect}."
+
+
+def _ranking(runs: list["Run"]) -> list[str]:
+    """The cheapest, among mechanisms that place as many facilities."""
+    groups: dict[int, list[Run]] = {}
+    for run in runs:
+        groups.setdefault(run.mechanism.facility_count, []).append(run)
+    sentences = []
+    for k, rivals in sorted(groups.items()):
+        least = min(run.last.social_cost for run in rivals)
+        best = [run for run in rivals if run.last.social_cost <= least * (1 + 1e-9)]
+        ratio = best[0].last.ratio
+        optimum = "the optimum" if best[0].last.optimum_exact else "the best placement found"
+        if ratio is None:
+            gap = f"{number(least)} against an optimum of 0"
+        else:
+            gap = (
+                f"{percent(ratio - 1)} above {optimum}"
+                if ratio > 1 + 1e-9
+                else f"level with {optimum}"
+            )
+        if len(rivals) > 1:
+            scope = f" with {k} {'facility' if k == 1 else 'facilities'}" if len(groups) > 1 else ""
+            sentences.append(f"Cheapest{scope}: {_listed(best, 'and')}, {gap}.")
+        elif len(runs) == 1:
+            sentences.append(f"The total cost was {gap}.")
+    return sentences
+
+
+def _listed(runs: list["Run"], joiner: str) -> str:
+    labels = [run.label for run in runs]
+    if len(labels) > 5:
+        labels[4:] = [f"{len(labels) - 4} more"]
+    return f"{', '.join(labels[:-1])} {joiner} {labels[-1]}" if labels[1:] else labels[0]
