@@ -16,8 +16,8 @@ def pair_lottery(space: Space, reports: Floats, dictator_share: float) -> Lotter
     With probability `dictator_share` the first is uniform. Otherwise it is drawn in proportion to
     its total distance from the others, which draws each pair in proportion to its length.
     """
-    places, counts = distinct(reports)
-    counts = counts.astype(float)
+    places, heads = distinct(reports)
+    counts = heads.astype(float)
     totals = np.concatenate(
         [
             space.distances(places[part], places) @ counts

@@ -22,6 +22,13 @@ class Places:
     geographic: bool
 
 
+def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
+    """The names by which the header of a list of places is known."""
+    named = [*(section.columns or []), section.lat, section.lon]
+    usual = [] if any(named) else [*LATITUDE, *LONGITUDE, "x", "y", "z"]
+    return [name for name in (*named, *usual, *more) if name]
+
+
 def read_places(table: Table, section: PointsSection, weight: int | None = None) -> Places:
     """The columns that `section` names, or else those that the header shows to be coordinates."""
     if section.columns is not None:

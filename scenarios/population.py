@@ -9,7 +9,7 @@ from mechanisms.arrays import Floats, as_points
 from mechanisms.errors import InputError
 from mechanisms.spaces import Euclidean, Space
 from scenarios.generators import generate
-from scenarios.places import read_places, read_weights
+from scenarios.places import read_places, read_weights, wanted_columns
 from scenarios.projection import Projection
 from scenarios.schema import PopulationSection, SpaceSection, blaming
 from scenarios.tables import Table, read_table
@@ -27,8 +27,8 @@ class Inputs:
             self.files[path] = read_bytes(Path(path))
         return self.files[path]
 
-    def table(self, path: str) -> Table:
-        return read_table(self.read(path), path)
+    def table(self, path: str, wanted: list[str]) -> Table:
+        return read_table(self.read(path), path, wanted)
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _listed(
 ) -> tuple[Floats, Projection | None, Floats | None]:
     if who.file is None:
         return as_points(who.locations or [], "locations"), None, None
-    table = inputs.table(who.file)
+    table = inputs.table(who.file, wanted_columns(who, who.weight))
     weight = None if who.weight is None else table.column(who.weight)
     places = read_places(table, who, weight)
     projection = Projection.around(places.points) if places.geographic else None

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,8 @@ Row = tuple[int, list[str]]
 
 DELIMITERS = "\t;,|"
 LOOKAHEAD = 200
+# These stand where a number should, so they are never taken for a header.
+NOT_NUMBERS = ("nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none")
 _NUMERIC = re.compile(r"[+\-−]?[\d.,'’\s]*\d[.,]?([eE][+-]?\d+)?")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # One separator before exactly three digits: thousands, or decimals?
@@ -107,14 +109,17 @@ def _evident_mark(cells: list[str]) -> str | None:
     return None
 
 
-def read_table(data: bytes, name: str) -> Table:
-    """A delimited text table. Titles above the header, and blank rows, are passed over."""
-    text = decode(data, name)
+def read_table(data: bytes, name: str, wanted: Collection[str] = ()) -> Table:
+    """A delimited text table. Titles above the header, and blank rows, are passed over.
+
+    `wanted` holds the column names that the caller may ask for, by which the header is known.
+    """
+    text, names = decode(data, name), {folded(column) for column in wanted}
     if stated := re.match(r'\s*"?sep=(.)"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
         delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
     else:
-        delimiter = _delimiter(text, name)
-    return _with_header(name, _rows(text, delimiter, name), delimiter)
+        delimiter = _delimiter(text, name, names)
+    return _with_header(name, _rows(text, delimiter, name), delimiter, names)
 
 
 def _rows(text: str, delimiter: str, name: str, most: int | None = None) -> list[Row]:
@@ -134,42 +139,55 @@ def _rows(text: str, delimiter: str, name: str, most: int | None = None) -> list
     return rows
 
 
-def _delimiter(text: str, name: str) -> str:
-    """The first that splits most rows alike, the header too. Commas come late: they may be decimal."""
-    for delimiter in DELIMITERS:
+def _matches(cells: list[str], names: set[str]) -> int:
+    return sum(folded(cell) in names for cell in cells)
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(_NUMERIC.fullmatch(cell) or cell.casefold() in NOT_NUMBERS for cell in cells)
+
+
+def _delimiter(text: str, name: str, names: set[str]) -> str:
+    """The one that brings out most wanted names, or else the first that splits most rows."""
+
+    def merit(delimiter: str) -> tuple[int, bool]:
         rows = [cells for _, cells in _rows(text, delimiter, name, LOOKAHEAD)]
-        if not rows:
-            continue
-        split = [cells for cells in rows if len(cells) > 1]
-        words = [cells for cells in rows if not any(map(_NUMERIC.fullmatch, cells))]
-        numeric = [cells for cells in rows if any(map(_NUMERIC.fullmatch, cells))]
-        if 2 * sum(len(cells) > 1 for cells in numeric) > len(numeric):
-            if not words or len(words[-1]) > 1 or any(len(cells) > 1 for cells in words):
-                return delimiter
-        elif not numeric and len(split) == len(rows):
-            return delimiter
-    return "\t"
+        if found := max((_matches(cells, names) for cells in rows), default=0):
+            return found, False
+        # Under a header that does not split, commas are decimal.
+        words = [cells for cells in rows if not _has_number(cells)]
+        header_splits = not words or any(len(cells) > 1 for cells in words)
+        return 0, header_splits and 2 * sum(len(cells) > 1 for cells in rows) > len(rows)
+
+    return max(DELIMITERS, key=merit)
 
 
-def _with_header(name: str, rows: list[Row], delimiter: str) -> Table:
+def _header_index(rows: list[Row], names: set[str]) -> int | None:
+    scores = [_matches(cells, names) for _, cells in rows]
+    if max(scores):
+        return scores.index(max(scores))
+    # Titles are narrower than the table, or stand apart from it.
+    widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows]
+    usual = Counter(reversed(widths)).most_common(1)[0][0]
+    for at, (line, cells) in enumerate(rows):
+        if _has_number(cells) and (widths[at] >= usual or _has_number(cells[:1])):
+            return None
+        apart = [gap > line + 1 and not _has_number(below) for gap, below in rows[at + 1 : at + 2]]
+        if widths[at] >= usual and not any(apart):
+            return at
+    return None
+
+
+def _with_header(name: str, rows: list[Row], delimiter: str, names: set[str]) -> Table:
     if not rows:
         raise InputError(f"{name}: the file is empty")
-
-    def filled(cells: list[str]) -> int:
-        return sum(map(bool, cells))
-
-    # The header is the last full row above the first that holds a number; titles fill few cells.
-    usual = Counter(filled(cells) for _, cells in rows[-LOOKAHEAD:]).most_common(1)[0][0]
-    full = [at for at, (_, cells) in enumerate(rows[:LOOKAHEAD]) if filled(cells) >= min(usual, 2)]
-    first = next((at for at in full if any(map(_NUMERIC.fullmatch, rows[at][1]))), None)
-    above = [at for at in full if first is None or at < first]
-    if above:
-        widest = max(filled(rows[at][1]) for at in above)
-        fitting = [at for at in above if filled(rows[at][1]) >= min(widest, usual - 1)]
-        top = fitting[0] if usual > 1 else fitting[-1]
-        header, rows = rows[top][1], rows[top + 1 :]
+    if (top := _header_index(rows[:LOOKAHEAD], names)) is None:
+        header = [""] * max(len(cells) for _, cells in rows)
     else:
-        header = [""] * len(rows[0][1])
+        for line, cells in rows[:top]:
+            if len(cells) >= len(rows[top][1]) and all(map(_NUMERIC.fullmatch, cells)):
+                raise InputError(f"{name}, line {line}: data above the header; move it below")
+        header, rows = rows[top][1], rows[top + 1 :]
     if not rows:
         raise InputError(f"{name}: there are no rows under the header")
     for line, cells in rows:

@@ -13,7 +13,7 @@ from mechanisms.errors import InputError
 from mechanisms.registry import create_mechanism, find_mechanism
 from mechanisms.spaces import Euclidean
 from scenarios.labels import labels
-from scenarios.places import read_places
+from scenarios.places import read_places, wanted_columns
 from scenarios.population import Inputs, Population, populate
 from scenarios.predictor import Predictor
 from scenarios.schema import MechanismEntry, PredictorSection, Scenario, blaming
@@ -109,7 +109,7 @@ def _fixed_predictions(
     section: PredictorSection, population: Population, inputs: Inputs
 ) -> Floats | None:
     if section.file is not None:
-        places = read_places(inputs.table(section.file), section)
+        places = read_places(inputs.table(section.file, wanted_columns(section)), section)
         if places.geographic and not population.projection:
             raise InputError(f"{section.file} has lat/lon, but the population has not")
         projection = population.projection if places.geographic else None

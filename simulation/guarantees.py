@@ -1,4 +1,6 @@
-"""Which of a mechanism's proven bounds cover a round."""
+"""How a round compares with the optimum, and which proven bounds cover it."""
+
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,27 @@ from mechanisms.guarantees import Bound
 from mechanisms.solvers.balance import is_balanced
 from mechanisms.solvers.solution import Solution
 from scenarios.schema import PredictorSection
+from scenarios.world import World
+from simulation.log import Snapshot, ratio
+from simulation.optima import Optima
+
+
+def against_optimum(
+    world: World, optima: Optima, mechanism: Mechanism, snapshot: Snapshot
+) -> dict[str, Any]:
+    """The figures of a round that depend on the best known placements."""
+    homes, predictor = world.population.homes, world.scenario.predictor
+    balanced, optimum = optima.balanced(mechanism), optima.free(mechanism)
+    honest = np.array_equal(snapshot.reports, homes)
+    return {
+        "optimum": optimum.cost,
+        "optimum_exact": optimum.exact,
+        "optimum_lower_bound": optimum.lower_bound,
+        "balanced_optimum": balanced.cost if balanced else None,
+        "balanced_optimum_exact": balanced.exact if balanced else None,
+        "ratio": ratio(float(snapshot.costs.sum()), optimum.cost),
+        "guarantee": guarantee(mechanism, homes, snapshot.predictions, predictor, optimum, honest),
+    }
 
 
 def guarantee(

@@ -16,9 +16,9 @@ from mechanisms.estimators import wrong_predictions
 from mechanisms.lottery import Lottery
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.world import World, stream
-from simulation.guarantees import guarantee
+from simulation.guarantees import against_optimum
 from simulation.history import History
-from simulation.log import Round, RoundCollector, Snapshot, ratio
+from simulation.log import Round, RoundCollector, Snapshot
 from simulation.optima import Optima
 
 
@@ -84,31 +84,22 @@ class FacilityModel(mesa.Model):
         space, projection = self.mechanism.space, self._world.population.projection
         self.running = self.round < settings.rounds
         snapshot = self._snapshot()
-        cost, liars = float(snapshot.costs.sum()), int((board.reports != homes).any(axis=1).sum())
-        optimum, balanced = self._optima.free(self.mechanism), self._optima.balanced(self.mechanism)
         wrong = wrong_predictions(space, homes, board.predictions, settings.predictor.epsilon)
         status, period = self._history.status(self.round, snapshot.reports, snapshot.predictions)
+        latlon = projection.to_degrees(snapshot.facilities).tolist() if projection else None
         figures = Round(
             round=self.round,
             status=status,
-            social_cost=cost,
-            optimum=optimum.cost,
-            optimum_exact=optimum.exact,
-            balanced_optimum=balanced and balanced.cost,
-            ratio=ratio(cost, optimum.cost),
+            social_cost=float(snapshot.costs.sum()),
             facilities=space.plain(snapshot.facilities),
-            liars=liars,
+            liars=int((board.reports != homes).any(axis=1).sum()),
             max_regret=self._max_regret(),
             mac_holds=bool(wrong.sum() <= floor_share(settings.predictor.delta, len(homes))),
-            guarantee=guarantee(
-                self.mechanism, homes, board.predictions, settings.predictor, optimum, not liars
-            ),
             period=period,
             honest_cost=float(snapshot.honest_costs.sum()),
             drawn_cost=float(space.distances(snapshot.facilities, homes).min(axis=0).sum()),
-            optimum_lower_bound=optimum.lower_bound,
-            balanced_optimum_exact=balanced and balanced.exact,
-            facilities_latlon=projection and projection.to_degrees(snapshot.facilities).tolist(),
+            facilities_latlon=latlon,
+            **against_optimum(self._world, self._optima, self.mechanism, snapshot),
         )
         self.datacollector.record(self, figures, snapshot)
 

@@ -12,8 +12,8 @@ from mechanisms.solvers.solution import Solution
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.schema import Scenario
 from scenarios.world import World
-from simulation.guarantees import guarantee
-from simulation.log import Round, Snapshot, agent_frame, ratio
+from simulation.guarantees import against_optimum
+from simulation.log import Round, Snapshot, agent_frame
 from simulation.model import FacilityModel
 from simulation.optima import Optima
 
@@ -131,24 +131,12 @@ def _against_best_known(
     world: World, optima: Optima, label: str, rounds: list[Round], snapshots: list[Snapshot]
 ) -> Run:
     """A later round or mechanism may have beaten an unproven optimum. All rounds get the best."""
-    mechanism, homes = world.mechanisms[label], world.population.homes
-    optimum, balanced = optima.free(mechanism), optima.balanced(mechanism)
-    for index, (figures, snapshot) in enumerate(zip(rounds, snapshots, strict=True)):
-        if (figures.optimum, figures.balanced_optimum) != (
-            optimum.cost,
-            balanced and balanced.cost,
-        ):
-            predictor, honest = world.scenario.predictor, not figures.liars
-            rounds[index] = replace(
-                figures,
-                optimum=optimum.cost,
-                optimum_exact=optimum.exact,
-                optimum_lower_bound=optimum.lower_bound,
-                balanced_optimum=balanced and balanced.cost,
-                balanced_optimum_exact=balanced and balanced.exact,
-                ratio=ratio(figures.social_cost, optimum.cost),
-                guarantee=guarantee(
-                    mechanism, homes, snapshot.predictions, predictor, optimum, honest
-                ),
-            )
-    return Run(label, mechanism, rounds, snapshots, optimum)
+    mechanism = world.mechanisms[label]
+    if not all(
+        figures.optimum_exact and figures.balanced_optimum_exact is not False for figures in rounds
+    ):
+        rounds = [
+            replace(figures, **against_optimum(world, optima, mechanism, snapshot))
+            for figures, snapshot in zip(rounds, snapshots, strict=True)
+        ]
+    return Run(label, mechanism, rounds, snapshots, optima.free(mechanism))

@@ -102,6 +102,9 @@ def notes(runs: list["Run"]) -> list[str]:
             found.append(
                 f"the predictions were not MAC in {failures} of {counted(len(run.rounds), 'logged round')}"
             )
+        worst = max(run.rounds, key=lambda figures: figures.social_cost)
+        if worst.social_cost > 2 * run.last.social_cost:
+            found.append(f"the ratio was {ratio_text(worst.ratio)} in round {worst.round}")
         if run.last.balanced_optimum is not None:
             proven = "" if run.last.balanced_optimum_exact else ", not proven"
             found.append(f"the balanced optimum is {number(run.last.balanced_optimum)}{proven}")

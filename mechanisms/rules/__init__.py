@@ -1,5 +1,4 @@
 """The built-in mechanisms. Importing a module registers those in it."""
 
-from mechanisms.rules import manipulable, paper_balanced, paper_single, truthful
-
-__all__ = ["manipulable", "paper_balanced", "paper_single", "truthful"]
+# The order here is the order in `list` and in the manual.
+from mechanisms.rules import paper_single, paper_balanced, truthful, manipulable  # noqa: F401, I001

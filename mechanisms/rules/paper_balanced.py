@@ -1,6 +1,7 @@
 """The paper's mechanisms for several facilities, all built on balanced clusters."""
 
 import math
+from typing import ClassVar
 
 from mechanisms.arrays import Floats, clamp, in_order
 from mechanisms.base import FacilityCount
@@ -20,7 +21,7 @@ class BalancedK(WithBalance):
     name = "balanced-k"
     spaces = ("any",)
     facilities = "k"
-    reads = ("predictions",)
+    reads: ClassVar[tuple[str, ...]] = ("predictions",)
     strategyproof = "yes"
     guarantee = "1 + 4k/(b−2−2k) against the bδ-balanced optimum, if b > 2k + 2"
     source = PAPER

@@ -27,9 +27,7 @@ def list_command() -> None:
     screen = terminal.console()
     for title, entries in sections.items():
         rows = [(name, text.replace("`", "")) for name, text in entries.items()]
-        grid = terminal.table([title, ""], rows, text_columns=2)
-        grid.columns[0].no_wrap = True
-        screen.print(grid, "")
+        screen.print(terminal.table([title, ""], rows, text_columns=2), "")
 
 
 def _described(kind: type[Mechanism]) -> str:

@@ -62,11 +62,12 @@ def print_json(value: Any) -> None:
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Table:
     """The first `text_columns` are set left and the rest right. Nothing is ever cut off."""
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
     for index, column in enumerate(columns):
         grid.add_column(
             column, justify="left" if index < text_columns else "right", overflow="fold"
         )
+    grid.columns[0].no_wrap = True
     for row in rows:
         grid.add_row(*row)
     return grid

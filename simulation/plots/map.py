@@ -1,5 +1,6 @@
 """The last round: homes, reports, predictions, facilities and the optimum."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -17,16 +18,16 @@ from simulation.plots.style import (
     GREEN,
     GREY,
     ORANGE,
-    PALE,
     PURPLE,
     VERMILION,
     WIDTH,
-    corner_note,
+    footnote,
     legend,
     panels,
     pinned,
     short,
     window,
+    within,
 )
 from simulation.results import Run
 from simulation.wording import counted, ratio_text
@@ -34,7 +35,7 @@ from simulation.wording import counted, ratio_text
 MOST_LINKS = 60
 # Marker, colour and size in points, from the bottom layer up.
 MARKS: dict[str, tuple[str, str, float]] = {
-    "listed place": (".", PALE, 3),
+    "listed place": ("o", "#B0B0B0", 2.5),
     "home": ("o", BLUE, 6),
     "honest report": ("s", GREY, 4.5),
     "prediction": ("+", GREEN, 5),
@@ -52,41 +53,63 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         {name: chart.xy(points) for name, points in _layers(world, run).items() if len(points)}
         for run in runs
     ]
-    low, high = window(chart.xy(homes), *(points for layer in layers for points in layer.values()))
+    low, high = _view(layers)
     title = f"The last round{chart.remark}"
     on_line = len(chart.axis_names) == 1
     if on_line:
-        figure, grid = panels(len(runs), 1 if len(runs) <= 6 else 2, 1.7, title)
+        columns = 1 if len(runs) <= 6 else 2
+        figure, grid = panels(len(runs), columns, 1.8, title)
     else:
         aspect = (high - low)[1] / (high - low)[0]
-        columns = min(
-            len(runs), 2 if len(runs) in (2, 4) or (aspect < 0.7 and len(runs) < 7) else 3
-        )
-        figure, grid = panels(
-            len(runs), columns, min((WIDTH / columns - 0.7) * aspect + 0.9, 7), title
-        )
+        if aspect < 0.7:
+            columns = 1 if len(runs) <= 3 else 2
+        else:
+            columns = min(len(runs), 2 if len(runs) == 4 else 3)
+        height = min((WIDTH / columns - 0.8) * aspect + 0.9, 7 if len(runs) == 1 else 5)
+        figure, grid = panels(len(runs), columns, height, title)
 
     for axes, run, layer in zip(grid, runs, layers, strict=True):
         beyond, liars = [], _lied(run, homes)
         starts = pinned(chart.xy(homes[liars]), low, high)[0]
         for name, points in layer.items():
+            if name == "listed place":
+                layer[name] = within(points, low, high)
+                continue
             layer[name], count = pinned(points, low, high)
             beyond += [counted(count, name).replace("ys", "ies")] if count else []
-        (_draw_line if on_line else _draw_plane)(axes, layer, starts, len(homes))
+        (_draw_line if on_line else _draw_plane)(axes, layer, starts)
         axes.set_xlim(low[0], high[0])
         axes.set_xlabel(chart.axis_names[0])
         if not on_line:
             axes.set(ylim=(low[1], high[1]), ylabel=chart.axis_names[1], aspect="equal")
         drawn = "" if run.last.drawn_cost == run.last.social_cost else "; one draw shown"
-        gap = "   " if on_line and len(runs) <= 6 else "\n"
+        gap = "   " if columns == 1 else "\n"
         axes.set_title(f"{short(run.label)}{gap}ratio {ratio_text(run.last.ratio)}{drawn}")
         if beyond:
-            corner_note(axes, "far off, drawn at the edge: " + ",\n".join(beyond))
+            footnote(
+                axes, fill("farther off, drawn at the edge: " + ", ".join(beyond), 130 // columns)
+            )
 
     used = [name for name in MARKS if any(name in layer for layer in layers)]
     keys = {name: Line2D([], [], linestyle="", **_look(name, 1)) for name in used}
     legend(figure, dict(keys), columns=8 if on_line else 7)
     return figure
+
+
+def _view(layers: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
+    homes = layers[0]["home"]
+    low, high = window(homes, *(points for layer in layers for points in layer.values()))
+    if len(homes) < 100:
+        return low, high
+    # A few remote islands should not shrink the mainland, unless a facility stands there.
+    places = np.vstack([homes, layers[0].get("listed place", homes)])
+    least, most = np.quantile(homes, [0.02, 0.98], axis=0)
+    reach = 0.3 * (most - least).max()
+    mainland = within(places, least - reach, most + reach)
+    if len(mainland) == len(places) or not reach:
+        return low, high
+    served = [layer[name] for layer in layers for name in ("facility", "optimum")]
+    return window(mainland, *(within(points, low, high) for points in served))
 
 
 def _lied(run: Run, homes: Floats) -> np.ndarray:
@@ -143,19 +166,22 @@ def _links(axes: Axes, starts: Floats, ends: Floats) -> None:
     )
 
 
-def _draw_plane(axes: Axes, layer: dict[str, Floats], liars: Floats, n: int) -> None:
+def _draw_plane(axes: Axes, layer: dict[str, Floats], liars: Floats) -> None:
     if len(liars):
         _links(axes, liars, layer["false report"])
     for name, points in layer.items():
+        if not len(points):
+            continue
         look = _look(name, len(points))
         places, counts = distinct(points)
         if name in ("home", "false report") and counts.max() > 1:
             # The area of a mark grows with the number of people on it.
             areas = look["ms"] ** 2 * counts ** min(1, np.log(16) / np.log(counts.max()))
             axes.scatter(
-                *places.T,
-                areas,
-                look["color"],
+                places[:, 0],
+                places[:, 1],
+                s=areas,
+                c=look["color"],
                 marker=look["marker"],
                 alpha=look["alpha"],
                 linewidths=0,
@@ -173,10 +199,10 @@ def _draw_plane(axes: Axes, layer: dict[str, Floats], liars: Floats, n: int) -> 
             )
 
 
-def _draw_line(axes: Axes, layer: dict[str, Floats], liars: Floats, n: int) -> None:
+def _draw_line(axes: Axes, layer: dict[str, Floats], liars: Floats) -> None:
     if len(liars):
         _links(axes, np.insert(liars, 1, 1, axis=1), np.insert(layer["false report"], 1, 2, axis=1))
-    dice = np.random.default_rng(0)
+    n, dice = len(layer["home"]), np.random.default_rng(0)
     for name, points in layer.items():
         # A crowd is scattered across its row, so that its density shows.
         scatter = dice.uniform(-0.28, 0.28, len(points)) if n > 60 and name in ROWS else 0

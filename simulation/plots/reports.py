@@ -13,7 +13,7 @@ from simulation.plots.style import (
     BLUE,
     GREY,
     VERMILION,
-    corner_note,
+    footnote,
     legend,
     panels,
     pinned,
@@ -106,7 +106,8 @@ def _draw(
     axes.plot(np.full(len(truths), -lead), truths, ">", color=GREY, markersize=4, clip_on=False)
     rounds_axis(axes, rounds[-1])
     axes.set_xlim(left=-1.3 * lead)
-    axes.set_ylim(view[0][axis], view[1][axis])
+    margin = 0.02 * (view[1] - view[0])[axis]
+    axes.set_ylim(view[0][axis] - margin, view[1][axis] + margin)
     axes.set_ylabel(chart.axis_names[axis])
     if beyond:
-        corner_note(axes, "far reports are drawn at the edge")
+        footnote(axes, "far reports are drawn at the edge")

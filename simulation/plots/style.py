@@ -84,20 +84,21 @@ def rounds_axis(axes: Axes, last: int) -> None:
 
 
 def window(core: Floats, *others: Floats) -> tuple[Floats, Floats]:
-    """The corners of a view that holds the bulk of `core`, and every point that is not far from it."""
+    """The corners of a view that holds the bulk of `core`, and every point not far from it."""
     low, high = np.quantile(core, [0.1, 0.9], axis=0, method="nearest")
     points = np.vstack([core, *others])
-    if not (high > low).any():
-        # The bulk is one place, so the nearest other place sets the scale.
-        away = np.abs(points - low).max(axis=1)
-        reach = 5 * away[away > 0].min() if away.any() else 1.0
-    else:
-        reach = 5 * (high - low).max()
-    near = points[((points >= low - reach) & (points <= high + reach)).all(axis=1)]
+    # Where the bulk is one place, the nearest other place sets the scale.
+    away = np.abs(points - low).max(axis=1)
+    reach = 8 * ((high - low).max() or (away[away > 0].min() if away.any() else 1.0))
+    near = within(points, low - reach, high + reach)
     low, high = near.min(axis=0), near.max(axis=0)
     span = (high - low).max() or max(1.0, 1e-6 * np.abs(low).max())
     margin = np.maximum(0.04 * span, (0.3 * span - (high - low)) / 2)
     return low - margin, high + margin
+
+
+def within(points: Floats, low: Floats, high: Floats) -> Floats:
+    return points[((points >= low) & (points <= high)).all(axis=1)]
 
 
 def pinned(points: Floats, low: Floats, high: Floats) -> tuple[Floats, int]:
@@ -105,17 +106,9 @@ def pinned(points: Floats, low: Floats, high: Floats) -> tuple[Floats, int]:
     return np.clip(points, low, high), int(((points < low) | (points > high)).any(axis=1).sum())
 
 
-def corner_note(axes: Axes, text: str) -> None:
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-    axes.text(
-        0.99,
-        0.99,
-        text,
-        transform=axes.transAxes,
-        ha="right",
-        va="top",
-        size=8,
-        color=GREY,
-        bbox=box,
-        zorder=9,
+def footnote(axes: Axes, text: str) -> None:
+    """Small print under a panel's axis label, where it hides nothing."""
+    anchor = axes.xaxis.label
+    axes.annotate(
+        text, (0.5, 0), (0, -2), anchor, "offset points", ha="center", va="top", size=8, color=GREY
     )

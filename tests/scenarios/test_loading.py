@@ -1,0 +1,62 @@
+import pytest
+
+from mechanisms import InputError
+from scenarios import load_scenario
+from scenarios.labels import labels
+from tests.support import scenario
+
+TEXT = (
+    'description = "Zürich"\n[population]\ngenerator = "uniform"\n[[mechanisms]]\nname = "mean"\n'
+)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.encode("utf-16"),
+        TEXT.encode("cp1252"),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.upper().replace("ZÜRICH", "Zürich").encode(),
+    ],
+)
+def test_scenario_files_as_people_save_them(tmp_path, data):
+    path = tmp_path / "mine.toml"
+    path.write_bytes(TEXT.encode())
+    clean = load_scenario(path)
+    path.write_bytes(data)
+    assert load_scenario(path) == clean
+
+
+def test_a_windows_path_gets_its_mend(tmp_path):
+    (tmp_path / "mine.toml").write_text('[population]\nfile = "C:\\Users\\towns.csv"\n')
+    with pytest.raises(InputError, match=r"mine.toml.*line 2.*forward slashes"):
+        load_scenario(tmp_path / "mine.toml")
+
+
+def test_paths_are_relative_to_the_scenario(scenario_file, tmp_path):
+    path = scenario_file(population={"file": "data/towns.csv"})
+    assert load_scenario(path).population.file == str(tmp_path / "data" / "towns.csv")
+
+
+def test_namesakes_are_labelled_by_what_differs():
+    listed = ["optimal", {"name": "optimal", "k": 2}, {"name": "optimal", "label": "mine"}, "mean"]
+    entries = load_scenario(scenario([1], "mean", mechanisms=listed)).mechanisms
+    assert labels(entries) == ["optimal(k=1)", "optimal(k=2)", "mine", "mean"]
+
+
+@pytest.mark.parametrize("key", ["mechanisms.k", "mechanisms.0.k", "mechanisms.optimal.k"])
+def test_a_mechanism_is_addressed_by_parameter_place_or_name(key):
+    entries = load_scenario("demo", {key: 3}).mechanisms
+    assert [entry.parameters for entry in entries] == [{"k": 3}, {}, {}]
+
+
+def test_choosing_mechanisms_keeps_the_scenario_parameters():
+    entries = load_scenario("demo", mechanisms=["Optimal", "mean"]).mechanisms
+    assert [entry.table() for entry in entries] == [{"name": "optimal", "k": 2}, {"name": "mean"}]
+
+
+def test_a_new_source_of_people_displaces_the_old():
+    changed = load_scenario("demo", {"population.n": 5, "population.generator": "uniform"})
+    assert (changed.population.locations, changed.population.n) == (None, 5)
+    assert load_scenario("small-town", {"population.locations": [0.5]}).population.n is None

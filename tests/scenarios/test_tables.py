@@ -1,0 +1,85 @@
+import pytest
+
+from mechanisms import InputError
+from scenarios.places import read_places, read_weights, wanted_columns
+from scenarios.schema import PointsSection
+from scenarios.tables import read_table
+
+CLEAN = "town,lat,lon,people\nZürich,47.37,8.54,421878\nBern,46.948,7.447,1340\n"
+PLACES = [[47.37, 8.54], [46.948, 7.447]]
+FORMS = {
+    "clean": CLEAN.encode(),
+    "BOM": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
+    "Windows code page": CLEAN.encode("cp1252"),
+    "CRLF": CLEAN.replace("\n", "\r\n").encode(),
+    "tabs": CLEAN.replace(",", "\t").encode(),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "Excel's sep line": ("sep=;\n" + CLEAN.replace(",", ";")).encode(),
+    "title": ("Swiss towns, 2024\n\n" + CLEAN).encode(),
+    "padded title": ("Swiss towns,,,\n,,,\n" + CLEAN).encode(),
+    "blank rows": CLEAN.replace("\n", "\n\n,,,\n").encode(),
+    "case and padding": CLEAN.replace("lat,lon", " Latitude , LNG").encode(),
+    "lon first": b"long,lat,people\n8.54,47.37,421878\n7.447,46.948,1340\n",
+    "index column": b",lat,lon,people\n0,47.37,8.54,421878\n1,46.948,7.447,1340\n",
+    "thousands": b'lat,lon,people\n47.37,8.54,"421,878"\n46.948,7.447,"1,340"\n',
+    "thousands with points": b"lat;lon;people\n47,37;8,54;421.878\n46,948;7,447;1.340\n",
+    "thousands with spaces": "lat;lon;people\n47,37;8,54;421\u202f878\n46,948;7,447;1 340\n".encode(),
+}
+
+
+def table_of(data):
+    return read_table(data, "towns.csv", wanted_columns(PointsSection()))
+
+
+def places(data):
+    return read_places(table_of(data), PointsSection()).points.tolist()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_like_the_clean_file(form):
+    table = table_of(FORMS[form])
+    assert places(FORMS[form]) == PLACES
+    assert read_weights(table, table.column("people")).tolist() == [421878, 1340]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5\n2\n2\n",
+        "km\n1.5\n2\n2\n",
+        "x\n1,5\n2\n2\n",
+        "Homes\n\nx\n1.5\n2\n2",
+        ",km\n0,1.5\n1,2\n2,2\n",
+    ],
+)
+def test_a_single_column_keeps_every_row(text):
+    assert places(text.encode()) == [[1.5], [2], [2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "is empty"),
+        ("x,y\n", "no rows"),
+        ("x,y\n1,2\n3,\n", "line 3, column 'y': the empty cell"),
+        ("x,y\n1,\n3,4\n5,6\n", "line 2, column 'y': the empty cell"),
+        ("x,y\nn/a,n/a\n3,4\n", "line 2, column 'x': 'n/a' is not a number"),
+        ("x\nnan\n3\n4\n", "line 2, column 'x': 'nan' is not a number"),
+        ("nan\n3\n4\n", "line 1, column 1: 'nan' is not a number"),
+        ("km\nfar\n3\n4\n", "line 2, column 'km': 'far' is not a number"),
+        ("1,2\nx,y\n3,4\n", "line 1: data above the header"),
+        ("x,y\n1,2\n1e999,2\n", "line 3, column 'x'"),
+        ("x,y\n1,2\n1,2,3\n", "line 3: 3 cells"),
+        ("lat,lon\n120,40\n", "line 2, column 'lat'.*swapped"),
+        ("lat,latitude,lon\n1,2,3\n", "'lat' and 'latitude' could both be meant"),
+        ("x,y,lat,lon\n1,2,3,4\n", "both x/y and lat/lon"),
+        ("a,b\n1,2\n", "no x/y or lat/lon columns among 'a', 'b'"),
+        ("1.5,2\n3,4\n", "no header"),
+        ("x\ty\n1,234\t2\n", "thousands or decimals"),
+    ],
+)
+def test_faults_name_the_file_and_the_place(text, cause):
+    with pytest.raises(InputError, match=f"towns.csv.*{cause}"):
+        places(text.encode())

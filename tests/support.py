@@ -1,0 +1,35 @@
+"""Hypothesis strategies and plain definitions that several tests use."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from mechanisms import MECHANISMS, Euclidean
+
+BUILT_IN = dict(MECHANISMS)
+
+# Small whole numbers tie often; hundredths bring rounding.
+COORDINATES = [st.integers(-4, 4).map(float), st.integers(-999, 999).map(lambda x: x / 100)]
+
+
+@st.composite
+def point_sets(draw, dimensions=1, least=1, most=8):
+    point = st.lists(draw(st.sampled_from(COORDINATES)), min_size=dimensions, max_size=dimensions)
+    return np.array(draw(st.lists(point, min_size=least, max_size=most)))
+
+
+def box(dimensions, reach=20):
+    return Euclidean([[-reach, reach]] * dimensions)
+
+
+def dimensions_of(kind):
+    return [d for d in (1, 2, 3) if not box(d).kinds.isdisjoint(kind.spaces)]
+
+
+def plain_cost(points, centres):
+    points, centres = (np.reshape(rows, (len(rows), -1)) for rows in (points, centres))
+    return sum(min(np.linalg.norm(point - centre) for centre in centres) for point in points)
+
+
+def scenario(locations, mechanism, **tables):
+    mechanism = {"name": mechanism} if isinstance(mechanism, str) else mechanism
+    return {"rounds": 0, "population": {"locations": locations}, "mechanisms": [mechanism]} | tables

@@ -1,0 +1,19 @@
+"""What users stored with an earlier release must still open. Never edit these samples."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+STORED = Path(__file__).with_name("stored")
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.glob("run-*")), ids=lambda path: path.name)
+def test_a_stored_run_replays_with_every_column(folder, cli):
+    assert cli("run", folder, "--out", "again").status == 0
+    for name in ("rounds.csv", "agents.csv"):
+        stored, again = pd.read_csv(folder / name), pd.read_csv(Path("again", name))
+        assert set(stored) <= set(again)
+        # Placements are JSON text, whose last digits vary with the processor; costs stand for them.
+        columns = [column for column in stored if not column.startswith("facilities")]
+        pd.testing.assert_frame_equal(again[columns], stored[columns], rtol=1e-6, atol=1e-6)
