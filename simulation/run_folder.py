@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import tomli_w
 
 from scenarios.world import World
+from scenarios.writing import scenario_text
 from simulation.folders import SUMMARY, staged
 from simulation.log import agent_frame
 from simulation.plots import draw_all
@@ -28,7 +28,7 @@ def save_run(
 ) -> None:
     with staged(Path(folder), overwrite) as scratch:
         tables, inputs = world.replay()
-        scenario = tomli_w.dumps(tables)
+        scenario = scenario_text(tables)
         pictures = {name: png(figure) for name, figure in draw_all(world, runs).items()}
         texts = {
             "scenario.toml": scenario,

@@ -61,10 +61,7 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         figure, grid = panels(len(runs), columns, 1.8, title)
     else:
         aspect = (high - low)[1] / (high - low)[0]
-        if aspect < 0.7:
-            columns = 1 if len(runs) <= 3 else 2
-        else:
-            columns = min(len(runs), 2 if len(runs) == 4 else 3)
+        columns = _columns(len(runs), wide=aspect < 0.7)
         height = min((WIDTH / columns - 0.8) * aspect + 0.9, 7 if len(runs) == 1 else 5)
         figure, grid = panels(len(runs), columns, height, title)
 
@@ -94,6 +91,12 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
     keys = {name: Line2D([], [], linestyle="", **_look(name, 1)) for name in used}
     legend(figure, dict(keys), columns=8 if on_line else 7)
     return figure
+
+
+def _columns(count: int, wide: bool) -> int:
+    if wide:
+        return 1 if count <= 3 else 2
+    return 2 if count == 4 else min(count, 3)
 
 
 def _view(layers: list[dict[str, Floats]]) -> tuple[Floats, Floats]:

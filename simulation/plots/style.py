@@ -102,8 +102,11 @@ def within(points: Floats, low: Floats, high: Floats) -> Floats:
 
 
 def pinned(points: Floats, low: Floats, high: Floats) -> tuple[Floats, int]:
-    """The points with those outside the view moved to its edge, and how many those are."""
-    return np.clip(points, low, high), int(((points < low) | (points > high)).any(axis=1).sum())
+    """The points, with those outside the view drawn straight in to its edge, and their count."""
+    middle = (low + high) / 2
+    overshoot = np.abs((points - middle) / (high - middle)).max(axis=1, keepdims=True)
+    pulled_in = middle + (points - middle) / np.maximum(overshoot, 1)
+    return np.where(overshoot > 1, pulled_in, points), int((overshoot > 1).sum())
 
 
 def footnote(axes: Axes, text: str) -> None:
