@@ -61,8 +61,7 @@ class Board:
                 self.survey()
             assert self._landmarks is not None
             view = Viewpoint(self.mechanism.space, self.reports, self.predictions, agent, home)
-            curve = self.mechanism.what_if(view)
-            self._responses[key] = best_response(view, curve, self._landmarks, self.scale)
+            self._responses[key] = best_response(self.mechanism, view, self._landmarks, self.scale)
         return self._responses[key]
 
     def _forget(self) -> None:

@@ -6,9 +6,11 @@ from itertools import product
 
 import numpy as np
 
+from agents.node_search import affordable_tries, node_candidates
 from mechanisms.arrays import Floats, evenly_picked, in_order
+from mechanisms.base import Mechanism
 from mechanisms.lottery import chunks
-from mechanisms.spaces import Euclidean
+from mechanisms.spaces import Euclidean, Space
 from mechanisms.what_if import CostCurve, Viewpoint
 
 # Gains under this share of the instance's scale are rounding.
@@ -37,20 +39,26 @@ class Response:
         return gain if gain > self.tolerance else 0.0
 
 
-def best_response(view: Viewpoint, curve: CostCurve, landmarks: Floats, scale: float) -> Response:
+def best_response(
+    mechanism: Mechanism, view: Viewpoint, landmarks: Floats, scale: float
+) -> Response:
     """Try the truth, the current report and many more, then refine the most promising.
 
     `landmarks` are places where the facilities stand now; `scale` is a typical distance.
     """
-    space = view.space
-    assert isinstance(space, Euclidean)
-    tries = _candidates(space, view, landmarks)
+    space, curve = view.space, mechanism.what_if(view)
+    if isinstance(space, Euclidean):
+        tries = _candidates(space, view, landmarks)
+    else:
+        tries = node_candidates(view, landmarks, affordable_tries(mechanism, view.n))
     costs = np.concatenate([curve(tries[part]) for part in chunks(len(tries), view.n)])
     truth_cost, current_cost = float(costs[0]), float(costs[1])
     tolerance = RELATIVE_TOLERANCE * max(scale, truth_cost) + 4 * space.resolution(tries[:1])[0]
 
     seeds = _seeds(space, tries, costs, tolerance)
-    places, paid = _refine(space, curve, tries[seeds], costs[seeds], tolerance)
+    places, paid = tries[seeds], costs[seeds]
+    if isinstance(space, Euclidean):
+        places, paid = _refine(space, curve, places, paid, tolerance)
     best = int(np.argmax(paid <= paid.min() + tolerance / 8))
     return Response(places[best], float(paid[best]), truth_cost, current_cost, float(tolerance))
 
@@ -118,7 +126,7 @@ def _stencil(dimensions: int) -> tuple[Floats, Floats]:
     return steps, np.repeat(lengths, len(directions))
 
 
-def _seeds(space: Euclidean, tries: Floats, costs: Floats, tolerance: float) -> list[int]:
+def _seeds(space: Space, tries: Floats, costs: Floats, tolerance: float) -> list[int]:
     """The best try, with the smallest lie among equals, and the best one well away from it."""
     lies = space.distances(tries[:1], tries)[0]
     best = int(np.where(costs <= costs.min() + tolerance / 8, lies, np.inf).argmin())

@@ -15,6 +15,7 @@ from mechanisms.estimators import (
     social_cost,
 )
 from mechanisms.lottery import Lottery
+from mechanisms.network import Network
 from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces import Euclidean, Space
@@ -25,6 +26,7 @@ __all__ = [
     "InputError",
     "Lottery",
     "Mechanism",
+    "Network",
     "Solution",
     "Space",
     "balanced_k_median",

@@ -19,7 +19,14 @@ FacilityCount = Annotated[int, Field(ge=1, le=10_000, strict=True)]
 Number = Annotated[float, Field(strict=True)]
 BelowHalf = Annotated[Number, Field(ge=0, lt=0.5)]
 
-SPACE_TITLES = {"any": "any space", "euclidean": "R^d", "line": "the line", "plane": "the plane"}
+SPACE_TITLES = {
+    "any": "any space",
+    "euclidean": "R^d",
+    "line": "the line",
+    "plane": "the plane",
+    "tree": "a tree",
+    "network": "a network",
+}
 
 
 def first_paragraph(documented: object) -> str:
@@ -142,12 +149,19 @@ class Mechanism(BaseModel):
             return lambda tries: np.full(len(tries), cost)
         return lambda tries: self.rerun(view, tries)
 
+    def effort(self, n: int) -> float:
+        """Roughly the arithmetic that one more try costs `what_if`. It limits a search of nodes."""
+        if "reports" not in self.reads:
+            return 1
+        return 20_000 + 50 * n if type(self).what_if is Mechanism.what_if else n
+
     def rerun(self, view: Viewpoint, tries: Floats) -> Floats:
         """The agent's cost for each try, by the plain definition."""
+        tries, repeats = np.unique(tries, axis=0, return_inverse=True)
         costs = np.empty(len(tries))
         for index, report in enumerate(tries):
             reports = view.reports.copy()
             reports[view.agent] = report
             lottery = self.place(reports, view.predictions)
             costs[index] = lottery.expected_costs(self.space, view.home[None])[0]
-        return costs
+        return costs[repeats.ravel()]

@@ -18,7 +18,8 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     choices = {choice.casefold(): choice for choice in known}
     if nearest := get_close_matches(name.casefold(), choices, n=1, cutoff=0.55):
         return InputError(f"unknown {what} {name!r}; did you mean {choices[nearest[0]]!r}?")
-    mend = f"choose from {', '.join(choices.values())}" if choices else "there is none to set"
+    listed = ", ".join(list(choices.values())[:40]) + ", …" * (len(choices) > 40)
+    mend = f"choose from {listed}" if choices else "there is none to set"
     return InputError(f"unknown {what} {name!r}; {mend}")
 
 
@@ -38,6 +39,8 @@ def _explain(fault: Mapping[str, Any]) -> str:
     place = "".join(f"[{part}]" if isinstance(part, int) else part for part in fault["loc"])
     if fault["type"] == "missing":
         return f"{place} is missing"
+    if fault["type"] in ("too_short", "string_too_short"):
+        return f"{place} must not be empty"
     if fault["type"] == "value_error":
         cause = str(fault["ctx"]["error"])
         return f"{place}: {cause}" if place else cause

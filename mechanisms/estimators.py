@@ -1,6 +1,7 @@
 """The paper's estimators and measures, for points as users write them.
 
 Points are numbers on the line and rows in R^d. Answers come back in the same form.
+Where a function takes `space`, a `Network` makes the points node names.
 """
 
 from dataclasses import replace
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from mechanisms.arrays import Floats
 from mechanisms.counts import ceil_share, floor_share
 from mechanisms.errors import InputError
+from mechanisms.network import Network
 from mechanisms.registry import create_mechanism
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces import Euclidean, Space
@@ -23,7 +25,9 @@ def _read(points: ArrayLike, space: Space | None = None) -> tuple[Space, Floats]
     return space, space.points(points)
 
 
-def _shaped_like(points: ArrayLike, rows: Floats) -> Any:
+def _shaped_like(points: ArrayLike, rows: Floats, space: Space | None = None) -> Any:
+    if isinstance(space, Network):
+        return space.plain(rows)
     return rows[:, 0] if np.ndim(points) == 1 else rows
 
 
@@ -43,25 +47,27 @@ def coordinate_median(points: ArrayLike) -> Any:
     return _shaped_like(points, space.median(rows)[None])[0]
 
 
-def k_median(points: ArrayLike, k: int) -> Solution:
+def k_median(points: ArrayLike, k: int, *, space: Space | None = None) -> Solution:
     """The k centres with the least total distance. See `Solution.exact` for whether it is proven."""
     _check_count(k)
-    space, rows = _read(points)
+    space, rows = _read(points, space)
     best = space.k_median(rows, int(k))
-    return replace(best, centres=_shaped_like(points, best.centres))
+    return replace(best, centres=_shaped_like(points, best.centres, space))
 
 
-def balanced_k_median(points: ArrayLike, k: int, beta: float) -> Solution:
+def balanced_k_median(
+    points: ArrayLike, k: int, beta: float, *, space: Space | None = None
+) -> Solution:
     """`k_median`, where each centre must be the nearest for at least ⌈beta · n⌉ points."""
     _check_count(k)
-    space, rows = _read(points)
+    space, rows = _read(points, space)
     if not 0 <= beta <= 1 or k * ceil_share(beta, len(rows)) > len(rows):
         raise InputError(
             f"the balance cannot be met: for {k} clusters of {len(rows)} points, "
             f"beta must lie between 0 and {len(rows) // k}/{len(rows)}, not at {beta}"
         )
     best = space.balanced_k_median(rows, int(k), ceil_share(beta, len(rows)))
-    return replace(best, centres=_shaped_like(points, best.centres))
+    return replace(best, centres=_shaped_like(points, best.centres, space))
 
 
 def big_cluster_center(
@@ -73,22 +79,22 @@ def big_cluster_center(
     return _shaped_like(points, mechanism.estimate(rows)[None])[0]
 
 
-def social_cost(points: ArrayLike, facilities: ArrayLike) -> float:
+def social_cost(points: ArrayLike, facilities: ArrayLike, *, space: Space | None = None) -> float:
     """The sum of each point's distance to its nearest facility."""
-    space, rows = _read(points)
+    space, rows = _read(points, space)
     return float(space.distances(space.points(facilities, "facilities"), rows).min(axis=0).sum())
 
 
-def hausdorff_distance(first: ArrayLike, second: ArrayLike) -> float:
+def hausdorff_distance(first: ArrayLike, second: ArrayLike, *, space: Space | None = None) -> float:
     """The farthest that a point of either set lies from the other set."""
-    space, rows = _read(first)
+    space, rows = _read(first, space)
     distances = space.distances(rows, space.points(second))
     return float(max(distances.min(axis=0).max(), distances.min(axis=1).max()))
 
 
-def mean_absolute_deviation(points: ArrayLike) -> float:
+def mean_absolute_deviation(points: ArrayLike, *, space: Space | None = None) -> float:
     """The mean distance to the geometric median."""
-    space, rows = _read(points)
+    space, rows = _read(points, space)
     return space.k_median(rows, 1).cost / len(rows)
 
 
@@ -96,13 +102,20 @@ def wrong_predictions(
     space: Space, homes: Floats, predictions: Floats, epsilon: float
 ) -> np.ndarray:
     """Which predictions lie more than `epsilon` from the truth, beyond what rounding explains."""
-    slack = space.resolution(homes) + 1e-14 * epsilon if epsilon else 0.0
+    slack = 2 * space.resolution(homes) + 1e-14 * epsilon if epsilon else 0.0
     return space.paired_distances(homes, predictions) > epsilon + slack
 
 
-def is_mac(points: ArrayLike, predictions: ArrayLike, epsilon: float, delta: float) -> bool:
+def is_mac(
+    points: ArrayLike,
+    predictions: ArrayLike,
+    epsilon: float,
+    delta: float,
+    *,
+    space: Space | None = None,
+) -> bool:
     """Whether at most ⌊delta · n⌋ predictions lie more than `epsilon` from their points."""
-    space, rows = _read(points)
+    space, rows = _read(points, space)
     guesses = space.points(predictions, "predictions")
     if len(guesses) != len(rows):
         raise InputError(f"there are {len(rows)} points but {len(guesses)} predictions")

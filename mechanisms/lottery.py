@@ -51,10 +51,6 @@ class Lottery:
     def probabilities(self) -> Floats:
         return self._probabilities
 
-    @property
-    def is_certain(self) -> bool:
-        return len(self._placements) == 1
-
     def draw(self, rng: np.random.Generator) -> Floats:
         """One placement."""
         return self._placements[rng.choice(len(self._placements), p=self._probabilities)]

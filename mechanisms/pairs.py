@@ -61,10 +61,6 @@ class _PairLottery(Lottery):
     def probabilities(self) -> Floats:
         return self._table.probabilities
 
-    @property
-    def is_certain(self) -> bool:
-        return len(self._places) == 2 and not self._ordered
-
     def draw(self, rng: np.random.Generator) -> Floats:
         first = rng.choice(len(self._places), p=self._firsts * self._totals)
         weights = self._seconds * self._space.distances(self._places[first, None], self._places)[0]

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms.arrays import ROUNDING, Floats, as_points, euclidean_distances, lower_median
+from mechanisms.arrays import Floats, as_points, euclidean_distances, lower_median
 from mechanisms.errors import InputError
 from mechanisms.solvers import balanced_euclidean, euclidean
-from mechanisms.solvers.solution import Solution
+from mechanisms.solvers.solution import FLAT, Solution
 
 
 class Space(ABC):
@@ -60,6 +60,11 @@ class Space(ABC):
     @abstractmethod
     def resolution(self, points: Floats) -> Floats:
         """For each point, the distance that rounding can hide there."""
+
+    def scale(self, points: Floats) -> float:
+        """A typical distance between the points, which a few outliers do not move."""
+        away = self.distances(lower_median(points)[None], points)[0]
+        return float(np.median(away[away > 0])) if away.any() else self.diameter
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
@@ -162,7 +167,7 @@ class Euclidean(Space):
         return np.linalg.norm(sources - targets, axis=1)
 
     def resolution(self, points: Floats) -> Floats:
-        return 4 * ROUNDING * np.abs(points).sum(axis=1)
+        return FLAT.resolution(points)
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
         return rng.uniform(self.low, self.high, (n, self.dimensions))

@@ -4,20 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints, distinct, evenly_picked
+from mechanisms.arrays import Floats, Ints
 from mechanisms.base import Mechanism
 from mechanisms.estimators import wrong_predictions
-
-# How many diameters away "far" is.
-FAR = 1000
+from scenarios.misplacing import Errors
 
 
 class Adversary:
     """Moves predictions so that the mechanism costs as much as it can when all are honest."""
 
-    def __init__(self, mechanism: Mechanism, homes: Floats, epsilon: float) -> None:
-        self._mechanism, self._homes, self._epsilon = mechanism, homes, epsilon
-        self._space = mechanism.space
+    def __init__(self, mechanism: Mechanism, errors: Errors) -> None:
+        self._mechanism, self._errors = mechanism, errors
+        self._space, self._homes = errors.space, errors.homes
         self._last: tuple[tuple[bytes, int], Floats] | None = None
 
     def corrupt(self, predictions: Floats, count: int) -> Floats:
@@ -37,30 +35,19 @@ class Adversary:
         homes = self._homes
         centres = self._space.k_median(homes, self._mechanism.facility_count).centres
         to_centres = self._space.distances(centres, homes)
-        for target in self._targets():
-            # Only somebody who lives more than ε from the target is wrong there.
-            movable = wrong_predictions(
-                self._space, homes, np.broadcast_to(target, homes.shape), self._epsilon
-            )
+        for target in self._errors.targets():
+            # Whoever lives within ε of the target is not wrong there.
+            everybody = np.broadcast_to(target, homes.shape)
+            movable = wrong_predictions(self._space, homes, everybody, self._errors.epsilon)
             if movable.sum() >= count:
                 for victims in self._victims(target, centres, to_centres, movable, count):
                     attempt = predictions.copy()
                     attempt[victims] = target
                     yield attempt
-
-    def _targets(self) -> Floats:
-        """Far out along several directions, the last homes in those directions, and other homes."""
-        homes, space = self._homes, self._space
-        middle = space.median(homes)
-        axes = np.eye(space.dimensions)[:4]
-        if space.dimensions > 1:
-            principal = np.linalg.eigh(np.cov(homes - middle, rowvar=False, bias=True))[1].T[::-1]
-            axes = np.vstack([principal[:2], axes, (axes[0] + axes[1] * [[1], [-1]]) / np.sqrt(2)])
-        directions = np.vstack([axes, -axes])
-        places, _ = distinct(homes)
-        outermost = places[((places - middle) @ directions.T).argmax(axis=0)]
-        near, _ = distinct(np.vstack([outermost, places[evenly_picked(len(places), 7)]]))
-        return np.vstack([near, middle + FAR * (space.diameter + self._epsilon) * directions])
+        # On a small network there may be no such target.
+        victims, attempt = np.flatnonzero(self._errors.fallible)[:count], predictions.copy()
+        attempt[victims] = self._errors.far(homes[victims], np.random.default_rng(0))
+        yield attempt
 
     def _victims(
         self, target: Floats, centres: Floats, to_centres: Floats, movable: np.ndarray, count: int

@@ -162,6 +162,8 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
                 if source in section and (source != rest or rest == "generator"):
                     for stale in (source, *helpers, *(["n"] if rest != "generator" else [])):
                         section.pop(stale, None)
+        if head == "space" and rest in ("file", "graph"):
+            section.pop("graph" if rest == "file" else "file", None)
         section[rest] = value
 
 
@@ -183,4 +185,6 @@ def _addressed(tables: dict[str, Any], which: str, parameter: str) -> list[dict[
         table for (table, _), keys in zip(entries, takes, strict=True) if parameter in keys
     ]:
         return found
-    raise unknown("parameter", parameter, [key for keys in takes for key in keys])
+    names = ", ".join(dict.fromkeys(table["name"] for table, _ in entries))
+    mend = unknown("parameter", parameter, [key for keys in takes for key in keys[2:]])
+    raise InputError(f"none of its mechanisms ({names}) takes that: {mend}")

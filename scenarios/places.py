@@ -6,11 +6,14 @@ import numpy as np
 
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
+from mechanisms.network import Network
+from scenarios.inputs import Inputs
 from scenarios.schema import PointsSection
 from scenarios.tables import Table
 
 LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
+NODE = ("node", "osmid")
 NAMING = 'name the coordinates with columns = ["…", "…"], or with lat = "…" and lon = "…"'
 
 
@@ -45,8 +48,7 @@ def read_places(table: Table, section: PointsSection, weight: int | None = None)
     if x is not None:
         return _flat(table, [x] if y is None else [x, y] if z is None else [x, y, z])
 
-    used = [at for at in range(len(table.header)) if any(cells[at] for _, cells in table.rows)]
-    named = [at for at in used if table.header[at] and at != weight]
+    used, named = _filled_columns(table, weight)
     if len(named or used) == 1 and lat is None and lon is None:
         return _flat(table, named or used)
     found = ", ".join(repr(table.header[at]) for at in named)
@@ -55,6 +57,36 @@ def read_places(table: Table, section: PointsSection, weight: int | None = None)
         if named
         else f"{table.name}: it has {len(used)} columns and no header; add a first line such as x,y"
     )
+
+
+def read_nodes(
+    inputs: Inputs, section: PointsSection, network: Network, weight: str | None = None
+) -> tuple[Table, Floats]:
+    """The section's file, and the node that each of its rows names."""
+    assert section.file is not None
+    table = inputs.table(section.file, [*(section.columns or NODE), *filter(None, [weight])])
+    naming = 'name the column of nodes with columns = ["…"]'
+    if section.lat is not None or len(section.columns or []) > 1:
+        raise InputError(f"a place on a network is a node; {naming}")
+    column = table.column(section.columns[0]) if section.columns else table.find(NODE, naming)
+    if column is None:
+        used, named = _filled_columns(table, None if weight is None else table.column(weight))
+        if len(named or used) != 1:
+            raise InputError(f"{table.name}: found no column called node; {naming}")
+        (column,) = named or used
+        if table.header[column] in network:
+            # What looked like a header is the first node.
+            table.rows.insert(0, (table.rows[0][0] - 1, table.header))
+    for row, (_, cells) in enumerate(table.rows):
+        if cells[column] not in network:
+            raise table.fault(row, column, "is not a node of the network")
+    return table, network.points([cells[column] for _, cells in table.rows])
+
+
+def _filled_columns(table: Table, weight: int | None) -> tuple[list[int], list[int]]:
+    """The columns that hold anything, and those of them that have a name and are not the weight."""
+    used = [at for at in range(len(table.header)) if any(cells[at] for _, cells in table.rows)]
+    return used, [at for at in used if table.header[at] and at != weight]
 
 
 def _flat(table: Table, columns: list[int]) -> Places:

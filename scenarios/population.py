@@ -1,34 +1,21 @@
 """Who lives where, and in what space."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from mechanisms.arrays import Floats, as_points
 from mechanisms.errors import InputError
+from mechanisms.network import Network, indices
 from mechanisms.spaces import Euclidean, Space
-from scenarios.generators import generate
-from scenarios.places import read_places, read_weights, wanted_columns
+from scenarios.drawing import Drawing
+from scenarios.generators import DEFAULT_N, generate
+from scenarios.inputs import Inputs
+from scenarios.places import read_nodes, read_places, read_weights, wanted_columns
 from scenarios.projection import Projection
-from scenarios.schema import PopulationSection, SpaceSection, blaming
-from scenarios.tables import Table, read_table
-from scenarios.text import read_bytes
-
-
-class Inputs:
-    """Reads a scenario's files, and keeps their bytes so that the results can hold a copy."""
-
-    def __init__(self) -> None:
-        self.files: dict[str, bytes] = {}
-
-    def read(self, path: str) -> bytes:
-        if path not in self.files:
-            self.files[path] = read_bytes(Path(path))
-        return self.files[path]
-
-    def table(self, path: str, wanted: list[str]) -> Table:
-        return read_table(self.read(path), path, wanted)
+from scenarios.schema import PopulationSection, Scenario, SpaceSection, blaming
+from scenarios.streams import stream
+from scenarios.tables import Table
 
 
 @dataclass(frozen=True)
@@ -38,11 +25,25 @@ class Population:
     projection: Projection | None = None
     # Every place of the file from which the residents were drawn.
     backdrop: Floats | None = None
+    drawing: Drawing | None = None
+
+    def degrees(self, points: Floats) -> list[list[float]] | None:
+        """The points as [lat, lon], if the space lies on the globe."""
+        if self.drawing and self.drawing.degrees is not None:
+            return self.drawing.degrees[indices(points)].tolist()
+        return self.projection.to_degrees(points).tolist() if self.projection else None
 
 
-def populate(
-    where: SpaceSection, who: PopulationSection, inputs: Inputs, rng: np.random.Generator
-) -> Population:
+def populate(scenario: Scenario, inputs: Inputs) -> Population:
+    where, who, rng = scenario.space, scenario.population, stream(scenario.seed, "population")
+    if where.is_network:
+        with blaming("[space]"):
+            drawing = _network(where, inputs, stream(scenario.seed, "network"))
+        with blaming("[population]"):
+            return Population(
+                drawing.network, _on_nodes(who, drawing.network, inputs, rng), drawing=drawing
+            )
+
     with blaming("[space]"):
         stated = None if where.bounds is None else Euclidean(where.bounds)
         dimensions = 1 if where.kind == "line" else where.dimensions
@@ -52,36 +53,77 @@ def populate(
                 "give a [low, high] pair for each"
             )
         dimensions = stated.dimensions if stated else dimensions
-
     with blaming("[population]"):
         if who.generator is not None:
             box = stated or Euclidean([[0, 1]] * (dimensions or (2 if where.kind else 1)))
             return Population(box, generate(who, box, rng))
-        homes, projection, backdrop = _listed(who, inputs, rng)
-        if who.n not in (None, len(homes)):
-            mend = "name a weight column to draw n residents" if who.file else "leave n out"
-            raise InputError(f"n = {who.n}, but {len(homes)} locations are given; {mend}")
-        if dimensions not in (None, homes.shape[1]):
-            raise InputError(
-                f"its locations have {homes.shape[1]} coordinate(s), but [space] has {dimensions} "
-                "dimension(s); change one of them"
-            )
-        space = stated or Euclidean.around(homes)
-        space.require_inside(homes, "locations (in km)" if projection else "locations")
-        return Population(space, homes, projection, backdrop)
+        return _listed(who, stated, dimensions, inputs, rng)
 
 
 def _listed(
-    who: PopulationSection, inputs: Inputs, rng: np.random.Generator
-) -> tuple[Floats, Projection | None, Floats | None]:
-    if who.file is None:
-        return as_points(who.locations or [], "locations"), None, None
-    table = inputs.table(who.file, wanted_columns(who, who.weight))
-    weight = None if who.weight is None else table.column(who.weight)
-    places = read_places(table, who, weight)
-    projection = Projection.around(places.points) if places.geographic else None
-    points = projection.to_km(places.points) if projection else places.points
-    if weight is None:
-        return points, projection, None
-    weights = read_weights(table, weight)
-    return points[rng.choice(len(points), who.n, p=weights / weights.sum())], projection, points
+    who: PopulationSection,
+    stated: Euclidean | None,
+    dimensions: int | None,
+    inputs: Inputs,
+    rng: np.random.Generator,
+) -> Population:
+    table, projection = None, None
+    if who.file is not None:
+        table = inputs.table(who.file, wanted_columns(who, who.weight))
+        places = read_places(table, who, None if who.weight is None else table.column(who.weight))
+        projection = Projection.around(places.points) if places.geographic else None
+        points = projection.to_km(places.points) if projection else places.points
+    elif who.locations is not None:
+        points = as_points(who.locations, "locations")
+    else:
+        raise InputError("needs one of generator, locations and file")
+    homes = _residents(who, points, table, rng)
+    if dimensions not in (None, homes.shape[1]):
+        raise InputError(
+            f"its locations have {homes.shape[1]} coordinate(s), but [space] has {dimensions} "
+            "dimension(s); change one of them"
+        )
+    space = stated or Euclidean.around(homes)
+    space.require_inside(homes, "locations (in km)" if projection else "locations")
+    return Population(space, homes, projection, points if who.weight else None)
+
+
+def _residents(
+    who: PopulationSection, points: Floats, table: Table | None, rng: np.random.Generator
+) -> Floats:
+    """An agent at each point, or n of them drawn by weight."""
+    if table and who.weight is not None:
+        weights = read_weights(table, table.column(who.weight))
+        return points[rng.choice(len(points), who.n, p=weights / weights.sum())]
+    if who.n not in (None, len(points)):
+        mend = "name a weight column to draw n residents" if table else "leave n out"
+        raise InputError(f"n = {who.n}, but {len(points)} locations are given; {mend}")
+    return points
+
+
+def _network(where: SpaceSection, inputs: Inputs, rng: np.random.Generator) -> Drawing:
+    # networkx is slow to import, and most scenarios do without it.
+    from scenarios.named_graphs import named_graph
+    from scenarios.network_files import read_network
+
+    if where.file is not None:
+        graph = read_network(inputs.read(where.file), where.file, where.length)
+    else:
+        graph = named_graph(where, rng) if isinstance(where.graph, str) else where.graph
+    with blaming(f"{where.file or 'graph'}:"):
+        return Drawing(graph, Network(graph, where.length, largest_part=bool(where.largest_part)))
+
+
+def _on_nodes(
+    who: PopulationSection, network: Network, inputs: Inputs, rng: np.random.Generator
+) -> Floats:
+    if who.file is not None:
+        table, nodes = read_nodes(inputs, who, network, who.weight)
+        return _residents(who, nodes, table, rng)
+    if who.locations is not None:
+        return _residents(who, network.points(who.locations, "locations"), None, rng)
+    if who.generator not in (None, "uniform"):
+        raise InputError(f'{who.generator} needs the line or R^d; a network takes "uniform"')
+    if who.generator or who.n:
+        return network.sample(rng, who.n or DEFAULT_N)
+    return network.nodes.copy()

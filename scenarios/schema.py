@@ -19,6 +19,17 @@ GENERATORS = {
     "gaussian-mixture": "Bell-shaped towns with `centres`, `spread` and `shares`.",
     "two-towns": "A big town, and a small one with the `share` of the people.",
 }
+GRAPHS = {
+    "path": "`nodes` in a row.",
+    "cycle": "`nodes` in a ring.",
+    "tree": "A uniformly drawn tree on `nodes`.",
+    "grid": "Streets in `rows` and `columns`.",
+    "small-world": "A ring of `nodes` with `neighbours` each, and the share `rewire` of edges moved.",
+    "karate": "Zachary's karate club (1977).",
+    "les-miserables": "Who meets whom in Les Misérables (Knuth, 1993).",
+    "florentine-families": "Marriages among Florentine families (Breiger and Pattison, 1986).",
+    "davis-southern-women": "Women and the events that they attended (Davis, Gardner and Gardner, 1941).",
+}
 ERRORS = {
     "uniform": "Wrong predictions fall anywhere within the bounds.",
     "far": "Wrong predictions lie a thousand diameters away, each in its own direction.",
@@ -26,7 +37,8 @@ ERRORS = {
     "adversarial": "A search picks whom to get wrong and where, to hurt each mechanism most.",
 }
 CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
-    "kind": ("line", "euclidean"),
+    "kind": ("line", "euclidean", "network"),
+    "graph": GRAPHS,
     "generator": GENERATORS,
     "errors": ERRORS,
     "strategy": STRATEGIES,
@@ -74,13 +86,43 @@ class SpaceSection(Section):
     kind: str | None = None
     dimensions: Count | None = None
     bounds: list[Any] | None = None
+    file: str | None = None
+    # A name or, from Python, a networkx graph.
+    graph: Any = None
+    nodes: Count | None = None
+    rows: Count | None = None
+    columns: Count | None = None
+    neighbours: Count | None = None
+    rewire: Share | None = None
+    length: str | None = None
+    largest_part: Flag | None = None
+
+    @property
+    def is_network(self) -> bool:
+        return self.kind == "network" or self.file is not None or self.graph is not None
 
     @model_validator(mode="after")
-    def _line_has_one_dimension(self) -> Self:
+    def _keys_fit_the_kind(self) -> Self:
         if self.kind == "line" and self.dimensions not in (None, 1):
             raise ValueError(
                 f'a line has 1 dimension, not {self.dimensions}; use kind = "euclidean"'
             )
+        if self.kind in ("line", "euclidean") or not self.is_network:
+            self._refuse(("file", "graph", "length", "largest_part"), 'needs kind = "network"')
+        elif (self.file is None) == (self.graph is None):
+            raise ValueError('a network needs either a file or a graph, such as graph = "cycle"')
+        else:
+            self._refuse(
+                ("dimensions", "bounds"), "is not for a network, where any node may be reported"
+            )
+        named = self.graph if isinstance(self.graph, str) else None
+        for keys, graphs in [
+            (("nodes",), ("path", "cycle", "tree", "small-world")),
+            (("rows", "columns"), ("grid",)),
+            (("neighbours", "rewire"), ("small-world",)),
+        ]:
+            if named not in graphs:
+                self._refuse(keys, f"is only for graph = {', '.join(graphs)}")
         return self
 
 
@@ -127,9 +169,8 @@ class PopulationSection(PointsSection):
         sources = [
             key for key in ("generator", "locations", "file") if getattr(self, key) is not None
         ]
-        if len(sources) != 1:
-            found = f", not {' and '.join(sources)}" if sources else ""
-            raise ValueError(f"needs exactly one of generator, locations and file{found}")
+        if len(sources) > 1:
+            raise ValueError(f"{' and '.join(sources)} are both set; keep one")
         if self.file is None:
             self._refuse(("weight",), "names a column, so it needs a file")
         if self.weight is not None and self.n is None:
@@ -250,7 +291,9 @@ class Scenario(Section):
 
     def tables(self) -> dict[str, Any]:
         """The inverse of `parse`."""
-        tables = self.model_dump(exclude_none=True)
+        tables = self.model_dump(exclude_none=True, exclude={"space"})
+        # Not dumped: pydantic would take a networkx graph for a list of its nodes.
+        tables["space"] = {key: value for key, value in self.space if value is not None}
         tables["mechanisms"] = [entry.table() for entry in self.mechanisms]
         return tables
 

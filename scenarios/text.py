@@ -24,8 +24,8 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)})") from None
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text with plain line ends. Bytes that are no Unicode are read as Windows-1252."""
+def decode(data: bytes, name: str, declared: str | None = None) -> str:
+    """Text with plain line ends. Bytes that are no Unicode are read as `declared` or Windows-1252."""
     encoding = next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) / 3:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -36,7 +36,10 @@ def decode(data: bytes, name: str) -> str:
             raise InputError(
                 f"{name}: broken at byte {error.start}; save it again as UTF-8"
             ) from None
-        text = data.decode("cp1252", errors="replace")
+        try:
+            text = data.decode(declared or "cp1252")
+        except (LookupError, UnicodeError):
+            text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

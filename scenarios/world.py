@@ -5,26 +5,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.errors import InputError
+from mechanisms.network import Network
 from mechanisms.registry import create_mechanism, find_mechanism
 from mechanisms.spaces import Euclidean
+from scenarios.inputs import Inputs
 from scenarios.labels import labels
-from scenarios.places import read_places, wanted_columns
-from scenarios.population import Inputs, Population, populate
+from scenarios.places import read_nodes, read_places, wanted_columns
+from scenarios.population import Population, populate
 from scenarios.predictor import Predictor
 from scenarios.schema import MechanismEntry, PredictorSection, Scenario, blaming
-
-# The position of a name fixes its stream, so new ones go at the end.
-STREAMS = ("population", "predictor", "order", "lottery", "start")
-
-
-def stream(seed: int, name: str) -> np.random.Generator:
-    """Randomness for one purpose, the same for every mechanism and apart from all the rest."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(STREAMS.index(name),)))
+from scenarios.streams import stream
 
 
 @dataclass(frozen=True)
@@ -40,8 +33,7 @@ class World:
         """Read the scenario's files, and make every check that needs them."""
         inputs = Inputs()
         with blaming(f"{scenario.origin}:"):
-            rng = stream(scenario.seed, "population")
-            population = populate(scenario.space, scenario.population, inputs, rng)
+            population = populate(scenario, inputs)
             with blaming("[predictor]"):
                 fixed = _fixed_predictions(scenario.predictor, population, inputs)
             mechanisms = {
@@ -54,15 +46,15 @@ class World:
 
     @cached_property
     def scale(self) -> float:
-        """A typical distance between people, which a few outliers do not move."""
-        space, homes = self.population.space, self.population.homes
-        away = space.distances(space.median(homes)[None], homes)[0]
-        return float(np.median(away[away > 0])) if away.any() else space.diameter
+        return self.population.space.scale(self.population.homes)
 
     @cached_property
     def facts(self) -> dict[str, Any]:
         """What every run states about its space."""
         space, projection = self.population.space, self.population.projection
+        if isinstance(space, Network):
+            size = {"nodes": len(space.nodes), "edges": len(space.lengths)}
+            return {"bounds": None, "network": size | {"notes": space.remarks}}
         assert isinstance(space, Euclidean)
         facts: dict[str, Any] = {"bounds": space.bounds}
         if projection:
@@ -81,10 +73,16 @@ class World:
     def replay(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         """The scenario with its defaults spelt out, and the files that must lie beside it."""
         tables, space, files = self.scenario.tables(), self.population.space, {}
-        assert isinstance(space, Euclidean)
-        kind = "line" if space.dimensions == 1 else "euclidean"
-        tables["space"] = {"kind": kind, "dimensions": space.dimensions, "bounds": space.bounds}
-        tables["population"]["n"] = len(self.population.homes)
+        if isinstance(space, Euclidean):
+            kind = "line" if space.dimensions == 1 else "euclidean"
+            tables["space"] |= {"kind": kind, "dimensions": space.dimensions}
+            # Bounds that hug the homes stay implicit: another seed may draw other homes.
+            if self.scenario.population.generator:
+                tables["space"]["bounds"] = space.bounds
+        else:
+            tables["space"]["kind"] = "network"
+        if self.scenario.population.generator:
+            tables["population"]["n"] = len(self.population.homes)
         for table, mechanism in zip(tables["mechanisms"], self.mechanisms.values(), strict=True):
             # δ stays out unless it was set, so that it goes on following the predictor's.
             for key, default in mechanism.defaults().items():
@@ -94,7 +92,12 @@ class World:
             if path := tables[section].get("file"):
                 tables[section]["file"] = f"input-{section}{Path(path).suffix.lower()}"
                 files[tables[section]["file"]] = self.inputs.files[path]
-        return tables, files
+        if self.population.drawing and not isinstance(self.scenario.space.graph, str | None):
+            from scenarios.network_files import graphml_of
+
+            tables["space"] = {"kind": "network", "file": "input-space.graphml"}
+            files["input-space.graphml"] = graphml_of(self.population.drawing)
+        return {key: tables[key] for key in Scenario.model_fields}, files
 
 
 def _mechanism(entry: MechanismEntry, delta: float, population: Population) -> Mechanism:
@@ -108,7 +111,9 @@ def _mechanism(entry: MechanismEntry, delta: float, population: Population) -> M
 def _fixed_predictions(
     section: PredictorSection, population: Population, inputs: Inputs
 ) -> Floats | None:
-    if section.file is not None:
+    if section.file is not None and isinstance(population.space, Network):
+        _, predictions = read_nodes(inputs, section, population.space)
+    elif section.file is not None:
         places = read_places(inputs.table(section.file, wanted_columns(section)), section)
         if places.geographic and not population.projection:
             raise InputError(f"{section.file} has lat/lon, but the population has not")

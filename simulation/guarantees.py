@@ -61,8 +61,7 @@ def guarantee(
                 np.where(wrong[:, None], homes, predictions),
             )
             return all(
-                is_balanced(space.distances, points, optimum.centres, size)
-                for points in (homes, blurred)
+                is_balanced(space, points, optimum.centres, size) for points in (homes, blurred)
             )
         if bound.needs_perfect_advice:
             advised = space.distances(mechanism.advice(predictions)[None], homes).sum()

@@ -67,7 +67,10 @@ def agent_frame(
         columns: dict[str, Any] = {"round": number, "agent": np.arange(len(homes))}
         points = {"true": homes, "report": snapshot.reports, "prediction": snapshot.predictions}
         for axis in range(space.dimensions):
-            columns |= {f"{name}_{axis}": rows[:, axis] for name, rows in points.items()}
+            for name, rows in points.items():
+                columns[f"{name}_{axis}"] = (
+                    space.plain(rows) if "network" in space.kinds else rows[:, axis]
+                )
         frames.append(pd.DataFrame(columns | {"cost": snapshot.costs}))
     return pd.concat(frames, ignore_index=True)
 

@@ -15,7 +15,8 @@ from mechanisms.errors import unknown
 from mechanisms.estimators import wrong_predictions
 from mechanisms.lottery import Lottery
 from scenarios.loading import ScenarioSource, load_scenario
-from scenarios.world import World, stream
+from scenarios.streams import stream
+from scenarios.world import World
 from simulation.guarantees import against_optimum
 from simulation.history import History
 from simulation.log import Round, RoundCollector, Snapshot
@@ -51,7 +52,7 @@ class FacilityModel(mesa.Model):
         self._optima = _optima or Optima(space, homes)
         self._predictor = world.predictor(self.mechanism)
         self._order, self._draws = stream(settings.seed, "order"), stream(settings.seed, "lottery")
-        self._history = History(RELATIVE_TOLERANCE * world.scale)
+        self._history = History(1 if "network" in space.kinds else RELATIVE_TOLERANCE * world.scale)
         self._priced: tuple[Lottery, Floats] | None = None
 
         start = homes
@@ -81,12 +82,11 @@ class FacilityModel(mesa.Model):
 
     def _log(self) -> None:
         board, homes, settings = self._board, self._homes, self._world.scenario
-        space, projection = self.mechanism.space, self._world.population.projection
+        space = self.mechanism.space
         self.running = self.round < settings.rounds
         snapshot = self._snapshot()
         wrong = wrong_predictions(space, homes, board.predictions, settings.predictor.epsilon)
         status, period = self._history.status(self.round, snapshot.reports, snapshot.predictions)
-        latlon = projection.to_degrees(snapshot.facilities).tolist() if projection else None
         figures = Round(
             round=self.round,
             status=status,
@@ -98,7 +98,7 @@ class FacilityModel(mesa.Model):
             period=period,
             honest_cost=float(snapshot.honest_costs.sum()),
             drawn_cost=float(space.distances(snapshot.facilities, homes).min(axis=0).sum()),
-            facilities_latlon=latlon,
+            facilities_latlon=self._world.population.degrees(snapshot.facilities),
             **against_optimum(self._world, self._optima, self.mechanism, snapshot),
         )
         self.datacollector.record(self, figures, snapshot)

@@ -52,7 +52,7 @@ class Optima:
             self._offer(mechanism, lottery.cheapest(self._space, self._homes))
 
     def _offer(self, mechanism: Mechanism, centres: Floats) -> None:
-        metric, free_problem = self._space.distances, self._problem(mechanism, 0)
+        metric, free_problem = self._space, self._problem(mechanism, 0)
         cost = Solution.of(metric, self._homes, centres, exact=False).cost
         for problem, best in self._known.items():
             improves = problem[:2] == free_problem[:2] and not best.exact and cost < best.cost

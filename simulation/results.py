@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from agents.node_search import affordable_tries
 from mechanisms.base import Mechanism
+from mechanisms.network import Network
 from mechanisms.solvers.solution import Solution
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.schema import Scenario
@@ -16,6 +18,7 @@ from simulation.guarantees import against_optimum
 from simulation.log import Round, Snapshot, agent_frame
 from simulation.model import FacilityModel
 from simulation.optima import Optima
+from simulation.wording import percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,10 +42,28 @@ class Run:
         return self.rounds[-1]
 
     @property
+    def nodes_tried(self) -> int | None:
+        """On a network, how many nodes each search for a best response tries."""
+        on_network = isinstance(self.mechanism.space, Network)
+        return (
+            affordable_tries(self.mechanism, len(self.snapshots[0].reports)) if on_network else None
+        )
+
+    @property
     def notes(self) -> list[str]:
-        notes = self.mechanism.notes(self.snapshots[-1].predictions)
-        if not self.optimum.exact:
-            notes = [*notes, "the optimum is the best found, not proven; the ratio may be higher"]
+        space, notes = (
+            self.mechanism.space,
+            list(self.mechanism.notes(self.snapshots[-1].predictions)),
+        )
+        if (optimum := self.optimum).lower_bound and not optimum.exact:
+            gap = percent(1 - optimum.lower_bound / optimum.cost)
+            notes.append(f"the optimum is not proven; the true one is at most {gap} lower")
+        elif not optimum.exact:
+            notes.append("the optimum is the best found, not proven; the ratio may be higher")
+        if isinstance(space, Network) and self.nodes_tried != len(space.nodes):
+            notes.append(
+                f"a search for a lie tries only {self.nodes_tried:,} of the {len(space.nodes):,} nodes"
+            )
         return notes
 
 
@@ -79,7 +100,12 @@ class Results:
             "n": len(world.population.homes),
             **world.facts,
             "runs": [
-                {"mechanism": run.label, **asdict(run.last), "notes": run.notes}
+                {
+                    "mechanism": run.label,
+                    **asdict(run.last),
+                    "nodes_tried": run.nodes_tried,
+                    "notes": run.notes,
+                }
                 for run in self._runs
             ],
         }

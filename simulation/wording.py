@@ -4,12 +4,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mechanisms.counts import floor_share
 from scenarios.world import World
 
 if TYPE_CHECKING:
     from simulation.results import Run
 
-COLUMNS = ["mechanism", "status", "liars", "cost", "if honest", "optimum", "ratio", "guarantee"]
+COLUMNS = [
+    "mechanism",
+    "status",
+    "k",
+    "liars",
+    "cost",
+    "if honest",
+    "optimum",
+    "ratio",
+    "guarantee",
+]
 
 
 def number(value: float | None, missing: str = "–") -> str:
@@ -23,6 +34,8 @@ def ratio_text(value: float | None, missing: str = "unbounded") -> str:
 
 
 def percent(share: float) -> str:
+    if 0 < share < 1e-4:
+        return "under 0.01%"
     return f"{share:,.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
 
 
@@ -33,7 +46,9 @@ def counted(count: int, noun: str) -> str:
 def point_text(point: Any) -> str:
     if isinstance(point, list):
         return f"({', '.join(map(point_text, point))})"
-    return point if isinstance(point, str) else f"{point:.{7 if abs(point) >= 1e4 else 4}g}"
+    return (
+        str(point) if isinstance(point, str | int) else f"{point:.{7 if abs(point) >= 1e4 else 4}g}"
+    )
 
 
 def latlon_text(place: list[float]) -> str:
@@ -52,28 +67,35 @@ def setting(world: World) -> list[str]:
     """What was played, a line for each part."""
     scenario, facts, predictor = world.scenario, world.facts, world.scenario.predictor
     space, unit = world.population.space, " km" if "projection" in facts else ""
-    box = " × ".join(
-        f"[{point_text(low)}, {point_text(high)}]"
-        for low, high in np.reshape(facts["bounds"], (-1, 2))
-    )
     lines = [
         f"{counted(len(world.population.homes), 'agent')} ({scenario.agents.strategy}) "
-        f"{'on' if 'line' in space.kinds else 'in'} {space.title}, "
-        f"{counted(scenario.rounds, 'round')}, seed {scenario.seed}. Reports lie in {box}{unit}."
+        f"{'in' if space.dimensions > 1 else 'on'} {space.title}, "
+        f"{counted(scenario.rounds, 'round')}, seed {scenario.seed}."
     ]
+    if network := facts.get("network"):
+        lines.append(" ".join(["Any node may be reported.", *network["notes"]]))
+    else:
+        sides = (
+            f"[{point_text(low)}, {point_text(high)}]"
+            for low, high in np.reshape(facts["bounds"], (-1, 2))
+        )
+        lines.append(f"Reports lie in {' × '.join(sides)}{unit}.")
     promise = f"ε = {predictor.epsilon:g}{unit}, δ = {predictor.delta:g}"
     if world.fixed_predictions is not None:
         lines.append(f"Predictions: given, and checked against {promise}.")
     elif predictor.delta or predictor.epsilon or predictor.rate:
-        errors = f"{'independent ' * predictor.independent}{predictor.errors} errors"
+        errors = f"independent errors ({predictor.errors})"
         when = "drawn each round" if predictor.redraw else "drawn once"
+        n = len(world.population.homes)
+        if not predictor.independent:
+            errors = f"{floor_share(predictor.delta, n):,} of {n:,} wrong ({predictor.errors})"
         lines.append(f"Predictions: {promise}, {errors}, {when}.")
     elif any("predictions" in mechanism.reads for mechanism in world.mechanisms.values()):
         lines.append("Predictions: perfect.")
     if projection := facts.get("projection"):
         lines.append(
             f"Lat/lon is projected to km around {latlon_text(projection['centre_latlon'])}; "
-            f"distances between homes are at most {percent(projection['worst_distortion'])} too long."
+            f"distances between homes are too long by at most {percent(projection['worst_distortion'])}."
         )
     return lines
 
@@ -83,6 +105,7 @@ def table_row(run: "Run") -> list[str]:
     return [
         run.label,
         f"cycle of {last.period}" if last.period else last.status,
+        str(run.mechanism.facility_count),
         f"{last.liars:,}",
         number(last.social_cost),
         number(last.honest_cost),

@@ -1,5 +1,7 @@
 """Hypothesis strategies and plain definitions that several tests use."""
 
+from itertools import product
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -33,3 +35,12 @@ def plain_cost(points, centres):
 def scenario(locations, mechanism, **tables):
     mechanism = {"name": mechanism} if isinstance(mechanism, str) else mechanism
     return {"rounds": 0, "population": {"locations": locations}, "mechanisms": [mechanism]} | tables
+
+
+def plainly_balanced(distances, size):
+    """Whether some choice among each point's nearest centres gives all of them `size` points."""
+    options = [[j for j, d in enumerate(row) if d <= min(row) + 1e-12] for row in distances]
+    return any(
+        all(choice.count(j) >= size for j in range(len(distances[0])))
+        for choice in product(*options)
+    )

@@ -7,10 +7,13 @@ from mechanisms.base import BelowHalf, FacilityCount, Mechanism
 from mechanisms.counts import floor_share
 from mechanisms.guarantees import Bound
 from mechanisms.lottery import Lottery, proportional_second
+from mechanisms.network import Network
+from mechanisms.network_what_if import network_medians
 from mechanisms.registry import register
 from mechanisms.rules.parameters import PAPER, WithBigCluster, WithFirst, WithPoint
 from mechanisms.solvers import euclidean, line
 from mechanisms.solvers.hull import hull_corners, project_on_hull, project_on_hulls
+from mechanisms.solvers.network import is_listable
 from mechanisms.what_if import CostCurve, Viewpoint
 
 
@@ -82,7 +85,7 @@ def _line_clusters(view: Viewpoint, k: int, squared: bool) -> CostCurve:
 
 @register
 class Optimal(Mechanism):
-    """The best k-median of the reports. Truthful only for k = 1 on the line."""
+    """The best k-median of the reports. Truthful only for k = 1 on the line or a tree."""
 
     name = "optimal"
     spaces = ("any",)
@@ -99,12 +102,23 @@ class Optimal(Mechanism):
     def what_if(self, view: Viewpoint) -> CostCurve:
         if "line" in self.space.kinds:
             return _line_clusters(view, self.k, squared=False)
-        if self.k > 1:
+        if not self._has_shortcut(view.n):
             return super().what_if(view)
+        if isinstance(self.space, Network):
+            return network_medians(view, self.k)
         from mechanisms.solvers.median_kernel import medians_with
 
         others, start = in_order(view.others), euclidean.geometric_median(view.reports)
         return lambda tries: view.cost(medians_with(others, np.ascontiguousarray(tries), start))
+
+    def _has_shortcut(self, n: int) -> bool:
+        listable = isinstance(self.space, Network) and is_listable(len(self.space.nodes), self.k, n)
+        return self.k == 1 or listable
+
+    def effort(self, n: int) -> float:
+        if isinstance(self.space, Network) and not self._has_shortcut(n):
+            return 20 * n * len(self.space.nodes)
+        return super().effort(n)
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
         return [Bound(1, needs_proof=True)]

@@ -86,11 +86,16 @@ class WithBalance(Mechanism):
     def cluster_size(self, n: int) -> int:
         k, size = self.centre_count, ceil_share(min(self.balance(n), 2), n)
         if k * size > n:
-            setting = f"beta = {self.beta:g}" if self.b is None else f"b = {self.b:g}"
+            setting, most = f"beta = {self.beta}", f"beta = {n // k}/{n}"
+            if self.b is not None:
+                setting = (
+                    f"b = {self.b:g} asks for beta = (b - 1) * delta = {self.balance(n):.4g}, which"
+                )
+                most = f"b = {n // k / n / self.delta + 1:.4g}"
             raise InputError(
-                f"the balance cannot be met: {setting} asks for {k} clusters with a share "
-                f"{self.balance(n):.4g} of {n} agents each; lower it until beta is at most "
-                f"{n // k}/{n}, or leave it out"
+                f"the balance cannot be met: {setting} needs {k} clusters of "
+                f"{ceil_share(min(self.balance(n), 1e9), n):,} among {n:,} agents; "
+                f"lower it to {most}, or leave it out"
             )
         return size
 

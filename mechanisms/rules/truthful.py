@@ -11,6 +11,8 @@ from mechanisms.base import FacilityCount, Mechanism, Number
 from mechanisms.counts import floor_share
 from mechanisms.guarantees import Bound, median_robustness
 from mechanisms.lottery import Lottery
+from mechanisms.network import Network
+from mechanisms.network_what_if import network_medians
 from mechanisms.pairs import pair_costs, pair_lottery
 from mechanisms.registry import register
 from mechanisms.rules.parameters import PAPER, WithPoint
@@ -23,9 +25,11 @@ PREPRINTS = "second-hand accounts of 2026 preprints (Ma and Peng; Chan, Lin and 
 
 @register
 class Median(Mechanism):
-    """The coordinate-wise median of the reports."""
+    """The coordinate-wise median of the reports; on a tree, the median node nearest to its first
+    node."""
 
     name = "median"
+    spaces = ("euclidean", "tree")
     reads = ("reports",)
     strategyproof = "yes"
     guarantee = "√d"
@@ -35,6 +39,8 @@ class Median(Mechanism):
         return Lottery.certain(self.space.median(reports))
 
     def what_if(self, view: Viewpoint) -> CostCurve:
+        if isinstance(self.space, Network):
+            return network_medians(view, 1)
         return lambda tries: view.cost(view.ranked(tries, (view.n - 1) // 2))
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
@@ -97,6 +103,13 @@ class FollowPredictions(Mechanism):
         if self.k > 1:
             return []
         return [Bound(median_robustness(delta), needs_honesty=False, needs_mac=delta)]
+
+    def notes(self, predictions: Floats) -> list[str]:
+        return (
+            []
+            if self.advice(predictions).exact
+            else ["its placement is not proven the best for the predictions"]
+        )
 
 
 @register

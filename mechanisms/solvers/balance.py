@@ -1,16 +1,18 @@
 """Balance in the paper's induced sense, and a search that keeps it, for any metric."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from mechanisms.arrays import ROUNDING, Floats, euclidean_distances
-from mechanisms.solvers.solution import Metric
+from mechanisms.arrays import ROUNDING, Floats
+from mechanisms.solvers.solution import FLAT, Metric
 
 
 def nearest_centres(metric: Metric, points: Floats, centres: Floats) -> np.ndarray:
     """A row for each centre: the points to which it is nearest, ties within rounding included."""
-    distances = metric(centres, points)
+    distances = metric.distances(centres, points)
     least = distances.min(axis=0)
-    return distances <= least + 16 * ROUNDING * (least + np.abs(points).max(axis=1))
+    return distances <= least * (1 + 16 * ROUNDING) + 4 * metric.resolution(points)
 
 
 def can_share(nearest: np.ndarray, size: int) -> bool:
@@ -40,13 +42,33 @@ def is_balanced(metric: Metric, points: Floats, centres: Floats, size: int) -> b
     return can_share(nearest_centres(metric, points, centres), size)
 
 
+def balanced_starts(
+    metric: Metric, points: Floats, ideal: Floats, middle: Floats, size: int
+) -> Iterator[Floats]:
+    """Balanced placements to search from, given the `ideal` centres and the best single one."""
+    k = len(ideal)
+    # Centres that coincide tie for every point, so this start is always balanced.
+    yield np.repeat(middle[None], k, axis=0)
+    # Keep the ideal centres that have enough points, and double up where there is most to share.
+    kept = ideal
+    while len(kept) > 1:
+        counts = np.bincount(metric.distances(kept, points).argmin(axis=0), minlength=len(kept))
+        if counts.min() >= size and (counts // size).sum() >= k:
+            copies = np.ones(len(kept), dtype=int)
+            for _ in range(k - len(kept)):
+                copies[(counts / (copies + 1)).argmax()] += 1
+            yield np.repeat(kept, copies, axis=0)
+            return
+        kept = np.delete(kept, counts.argmin(), axis=0)
+
+
 def swap_search(
     metric: Metric, points: Floats, sites: Floats, centres: Floats, size: int
 ) -> Floats:
     """From balanced `centres`, move one at a time to a site while that pays and keeps the balance."""
     centres, k = centres.copy(), len(centres)
-    to_sites = metric(sites, points)
-    distances = metric(centres, points)
+    to_sites = metric.distances(sites, points)
+    distances = metric.distances(centres, points)
     moving, unmoved = 0, 0
     while unmoved < k:
         others = np.delete(distances, moving, axis=0)
@@ -70,5 +92,5 @@ def swap_search(
 
 def bigger_side(points: Floats, pair: Floats) -> Floats:
     """Of two centres on the line, the one that serves more points. Ties go left."""
-    left = nearest_centres(euclidean_distances, points, pair)[0].sum()
+    left = nearest_centres(FLAT, points, pair)[0].sum()
     return pair[0] if 2 * left >= len(points) else pair[1]

@@ -6,9 +6,10 @@ import numpy as np
 
 from mechanisms.arrays import Floats, distinct, euclidean_distances, evenly_picked, in_order
 from mechanisms.solvers import line
-from mechanisms.solvers.balance import is_balanced, swap_search
+from mechanisms.solvers.balance import balanced_starts, is_balanced, swap_search
+from mechanisms.solvers.balanced_line import exact_balanced
 from mechanisms.solvers.euclidean import geometric_median, k_median
-from mechanisms.solvers.solution import Solution
+from mechanisms.solvers.solution import FLAT, Solution
 
 SWAP_TABLE = 400_000
 POLISH_SWEEPS = 6
@@ -18,23 +19,30 @@ def balanced_k_median(points: Floats, k: int, size: int) -> Solution:
     """The best k centres that are each the nearest for `size` points. Needs k · size ≤ n."""
     points = in_order(points)
     free = k_median(points, k)
-    if is_balanced(euclidean_distances, points, free.centres, size):
+    if is_balanced(FLAT, points, free.centres, size):
         return free
     if points.shape[1] > 1:
         centres = _search(points, free.centres, size)
-        return Solution.of(euclidean_distances, points, centres, False, free.lower_bound)
+        return Solution.of(FLAT, points, centres, False, free.lower_bound)
     if k == 2:
         pair = line.balanced_pair(points[:, 0], size)
-        return Solution.of(euclidean_distances, points, pair[:, None], exact=True)
+        return Solution.of(FLAT, points, pair[:, None], exact=True)
 
     # The best split into big enough runs is a lower bound, and the answer if it is induced.
     runs = line.Runs(points.T)
     edges = line.best_edges(runs, k, size)
     medians = runs.centres(edges[:, :-1], edges[:, 1:]).T
-    if is_balanced(euclidean_distances, points, medians, size):
-        return Solution.of(euclidean_distances, points, medians, exact=True)
+    if is_balanced(FLAT, points, medians, size):
+        return Solution.of(FLAT, points, medians, exact=True)
     bound = float(runs.costs(edges[0, :-1], edges[0, 1:]).sum())
-    return Solution.of(euclidean_distances, points, _search(points, medians, size), False, bound)
+    found = []
+    if attempt := exact_balanced(points[:, 0], k, size):
+        centres, finished = attempt[0][:, None], attempt[1]
+        if is_balanced(FLAT, points, centres, size):
+            found.append(Solution.of(FLAT, points, centres, finished, bound))
+    if not (found and found[0].exact):
+        found.append(Solution.of(FLAT, points, _search(points, medians, size), False, bound))
+    return min(found, key=lambda solution: solution.cost)
 
 
 def _search(points: Floats, ideal: Floats, size: int) -> Floats:
@@ -44,27 +52,10 @@ def _search(points: Floats, ideal: Floats, size: int) -> Floats:
         [places[evenly_picked(len(places), max(32, SWAP_TABLE // len(points)))], ideal]
     )
     found = []
-    for centres in _starts(points, ideal, size):
-        centres = swap_search(euclidean_distances, points, sites, centres, size)
+    for centres in balanced_starts(FLAT, points, ideal, geometric_median(points), size):
+        centres = swap_search(FLAT, points, sites, centres, size)
         found.append(_polish(points, centres, size))
     return in_order(min(found, key=lambda centres: _cost(points, centres)))
-
-
-def _starts(points: Floats, ideal: Floats, size: int) -> Iterator[Floats]:
-    k = len(ideal)
-    # Centres that coincide tie for every point, so this start is always balanced.
-    yield np.repeat(geometric_median(points)[None], k, axis=0)
-    # Keep the ideal centres that have enough points, and double up where there is most to share.
-    kept = ideal
-    while len(kept) > 1:
-        counts = np.bincount(euclidean_distances(kept, points).argmin(axis=0), minlength=len(kept))
-        if counts.min() >= size and (counts // size).sum() >= k:
-            copies = np.ones(len(kept), dtype=int)
-            for _ in range(k - len(kept)):
-                copies[(counts / (copies + 1)).argmax()] += 1
-            yield np.repeat(kept, copies, axis=0)
-            return
-        kept = np.delete(kept, counts.argmin(), axis=0)
 
 
 def _polish(points: Floats, centres: Floats, size: int) -> Floats:
@@ -74,7 +65,7 @@ def _polish(points: Floats, centres: Floats, size: int) -> Floats:
         for centre in range(len(centres)):
             for trial in _moves(points, centres, centre, size, dice, 0.4**sweep):
                 trial_cost = _cost(points, trial)
-                if trial_cost < cost and is_balanced(euclidean_distances, points, trial, size):
+                if trial_cost < cost and is_balanced(FLAT, points, trial, size):
                     centres, cost = trial, trial_cost
     return centres
 

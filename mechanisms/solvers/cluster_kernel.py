@@ -112,25 +112,35 @@ def _pick(costs: Floats, total: float, die: float) -> int:
 
 
 @njit(cache=True)
-def _least_missed(points: Floats, caps: Floats, centres: Floats, newcomer: Floats) -> int:
-    """The centre whose points lose least by its going, once `newcomer` stands too."""
-    losses = np.zeros(len(centres))
+def _two_nearest(points: Floats, caps: Floats, centres: Floats, owners: Ints, near: Floats) -> None:
+    """For each point its centre, and in `near` its distance to that and to the next best."""
     for i in range(len(points)):
-        label, nearest = -1, min(caps[i], gap(points[i], newcomer))
-        second = nearest
+        owners[i], near[i, 0], near[i, 1] = -1, caps[i], caps[i]
         for j in range(len(centres)):
             distance = gap(points[i], centres[j])
-            if distance < nearest:
-                label, nearest, second = j, distance, nearest
-            elif distance < second:
-                second = distance
-        if label >= 0:
-            losses[label] += second - nearest
-    least = 0
-    for j in range(len(centres)):
-        if losses[j] < losses[least]:
-            least = j
-    return least
+            if distance < near[i, 0]:
+                owners[i], near[i, 1], near[i, 0] = j, near[i, 0], distance
+            elif distance < near[i, 1]:
+                near[i, 1] = distance
+
+
+@njit(cache=True)
+def _best_swap(
+    points: Floats, site: Floats, owners: Ints, near: Floats, k: int
+) -> tuple[int, float]:
+    """The centre that is best moved to `site`, and the change in total distance."""
+    losses, gain = np.zeros(k), 0.0
+    for i in range(len(points)):
+        distance = gap(points[i], site)
+        if distance < near[i, 0]:
+            gain += near[i, 0] - distance
+        elif owners[i] >= 0:
+            losses[owners[i]] += min(distance, near[i, 1]) - near[i, 0]
+    leaver = 0
+    for j in range(k):
+        if losses[j] < losses[leaver]:
+            leaver = j
+    return leaver, losses[leaver] - gain
 
 
 @njit(cache=True)
@@ -139,6 +149,7 @@ def search(points: Floats, caps: Floats, k: int, squared: bool, starts: int, mov
     n, d = points.shape
     labels, costs, kept_costs = np.empty(n, dtype=np.intp), np.empty(n), np.empty(n)
     best, kept, trial = np.empty((k, d)), np.empty((k, d)), np.empty((k, d))
+    owners, near = np.empty(n, dtype=np.intp), np.empty((n, 2))
     best_total, die = np.inf, 0.0
     for _ in range(starts):
         for j in range(k):
@@ -148,15 +159,22 @@ def search(points: Floats, caps: Floats, k: int, squared: bool, starts: int, mov
         kept_total = np.inf
         for move in range(moves + 1):
             if move:
-                die = (die + GOLDEN) % 1
-                site = points[_pick(kept_costs, kept_total, die)]
-                leaver = _least_missed(points, caps, kept, site) if move % 2 else move // 2 % k
+                # Every other move is the best of many swaps; the rest are bolder, and get unstuck.
+                site, leaver, least = 0, 0, np.inf
+                for _ in range(2 * k if move % 2 else 1):
+                    die = (die + GOLDEN) % 1
+                    candidate = _pick(kept_costs, kept_total, die)
+                    best_leaver, change = _best_swap(points, points[candidate], owners, near, k)
+                    if change < least:
+                        site, least = candidate, change
+                        leaver = best_leaver if move % 4 else move // 4 % k
                 for j in range(k):
-                    copy_into(trial[j], site if j == leaver else kept[j])
+                    copy_into(trial[j], points[site] if j == leaver else kept[j])
             total = _descend(points, caps, trial, squared, labels, costs)
             if total < kept_total:
                 kept_total, kept, trial = total, trial, kept
                 kept_costs, costs = costs, kept_costs
+                _two_nearest(points, caps, kept, owners, near)
         total = _polish(points, caps, kept, squared, labels, costs)
         if total < best_total * (1 - 1e-14):
             best_total, best, kept = total, kept, best

@@ -14,10 +14,10 @@ from mechanisms.arrays import (
     lower_median,
 )
 from mechanisms.solvers import line
-from mechanisms.solvers.solution import Solution
+from mechanisms.solvers.solution import FLAT, Solution
 
 # Point-to-centre distances in one assignment, times descents. Work, never the clock, ends a search.
-SEARCH_WORK = 2e7
+SEARCH_WORK = 8e7
 
 
 def geometric_median(points: Floats) -> Floats:
@@ -32,7 +32,7 @@ def geometric_median(points: Floats) -> Floats:
 
 def k_median(points: Floats, k: int) -> Solution:
     centres = geometric_median(points)[None] if k == 1 else _cluster(points, k, squared=False)
-    return Solution.of(euclidean_distances, points, centres, exact=k == 1 or points.shape[1] == 1)
+    return Solution.of(FLAT, points, centres, exact=k == 1 or points.shape[1] == 1)
 
 
 def k_means(points: Floats, k: int) -> Floats:
@@ -47,7 +47,7 @@ def best_second(points: Floats, first: Floats) -> Solution:
         second = line.best_second(ordered.T, first[0])
     else:
         second = _search(ordered, euclidean_distances(first[None], ordered)[0], 1, squared=False)
-    return Solution.of(euclidean_distances, points, np.vstack([first, second]), exact=on_line)
+    return Solution.of(FLAT, points, np.vstack([first, second]), exact=on_line)
 
 
 def _cluster(points: Floats, k: int, squared: bool) -> Floats:
@@ -64,6 +64,6 @@ def _search(ordered: Floats, caps: Floats, k: int, squared: bool) -> Floats:
     from mechanisms.solvers.cluster_kernel import search
 
     n = len(ordered)
-    descents = max(8, min(3 * n + 10 * k, 120 * k, int(SEARCH_WORK / (n * k))))
-    starts = 2 if descents < 100 else 4
+    descents = max(8, min((n + 12) * k // 3, 120 * k, int(SEARCH_WORK / (n * k))))
+    starts = min(4, max(2 if k < 10 else 1, descents // (20 * k)))
     return search(np.ascontiguousarray(ordered), caps, k, squared, starts, descents // starts)

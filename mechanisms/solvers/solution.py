@@ -1,12 +1,30 @@
-"""What a solver returns."""
+"""What a solver measures with, and what it returns."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Protocol, Self
 
-from mechanisms.arrays import Floats
+import numpy as np
 
-Metric = Callable[[Floats, Floats], Floats]
+from mechanisms.arrays import ROUNDING, Floats, euclidean_distances
+
+
+class Metric(Protocol):
+    def distances(self, sources: Floats, targets: Floats) -> Floats: ...
+
+    def resolution(self, points: Floats) -> Floats: ...
+
+
+class _Flat:
+    """R^d, for solvers that need no bounds."""
+
+    def distances(self, sources: Floats, targets: Floats) -> Floats:
+        return euclidean_distances(sources, targets)
+
+    def resolution(self, points: Floats) -> Floats:
+        return 4 * ROUNDING * np.abs(points).sum(axis=1)
+
+
+FLAT = _Flat()
 
 
 @dataclass(frozen=True)
@@ -24,6 +42,6 @@ class Solution:
         cls, metric: Metric, points: Floats, centres: Floats, exact: bool, lower_bound: float = 0.0
     ) -> Self:
         """Price `centres` by the plain definition."""
-        cost = float(metric(centres, points).min(axis=0).sum())
-        exact = exact or cost == 0
-        return cls(centres, cost, exact, cost if exact else min(lower_bound, cost))
+        cost = float(metric.distances(centres, points).min(axis=0).sum())
+        exact = bool(exact or cost <= lower_bound)
+        return cls(centres, cost, exact, cost if exact else float(lower_bound))

@@ -4,7 +4,7 @@ from agents import STRATEGIES
 from mechanisms.base import Mechanism
 from mechanisms.registry import MECHANISMS
 from scenarios.loading import bundled_scenarios
-from scenarios.schema import ERRORS, GENERATORS
+from scenarios.schema import ERRORS, GENERATORS, GRAPHS
 from simulation.cli import terminal
 
 TRUTHFULNESS = {
@@ -16,12 +16,13 @@ TRUTHFULNESS = {
 
 
 def list_command() -> None:
-    """Show the mechanisms, strategies, predictors, generators and bundled scenarios."""
+    """Show the mechanisms, strategies, predictors, generators, graphs and bundled scenarios."""
     sections = {
         "Mechanisms": {name: _described(kind) for name, kind in MECHANISMS.items()},
         "Strategies": {name: kind.summary() for name, kind in STRATEGIES.items()},
         "Predictors' errors": ERRORS,
         "Generators": GENERATORS,
+        "Graphs": GRAPHS,
         "Scenarios": bundled_scenarios(),
     }
     screen = terminal.console()

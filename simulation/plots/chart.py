@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mechanisms.arrays import Floats
+from mechanisms.network import indices
 from scenarios.world import World
 
 
@@ -14,10 +15,17 @@ class Chart:
     xy: Callable[[Floats], Floats]
     axis_names: tuple[str, ...]
     remark: str = ""
+    streets: list[Floats] | None = None
 
 
 def chart_of(world: World) -> Chart:
     dimensions = world.population.space.dimensions
+    if drawing := world.population.drawing:
+        return Chart(
+            lambda points: drawing.positions[indices(points)],
+            drawing.axis_names,
+            streets=drawing.streets,
+        )
     if world.population.projection:
         return Chart(lambda points: points, ("km east", "km north"))
     remark = f" (the first 2 of {dimensions} dimensions)" if dimensions > 2 else ""

@@ -39,7 +39,7 @@ MARKS: dict[str, tuple[str, str, float]] = {
     "home": ("o", BLUE, 6),
     "honest report": ("s", GREY, 4.5),
     "prediction": ("+", GREEN, 5),
-    "wrong prediction": ("x", PURPLE, 6),
+    "wrong prediction": ("x", PURPLE, 8),
     "false report": ("D", VERMILION, 4.5),
     "optimum": ("o", "black", 17),
     "facility": ("*", ORANGE, 16),
@@ -53,7 +53,11 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         {name: chart.xy(points) for name, points in _layers(world, run).items() if len(points)}
         for run in runs
     ]
-    low, high = _view(layers)
+    low, high = (
+        _view(layers)
+        if chart.streets is None
+        else window(np.vstack([layers[0]["home"], *chart.streets]))
+    )
     title = f"The last round{chart.remark}"
     on_line = len(chart.axis_names) == 1
     if on_line:
@@ -61,11 +65,20 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         figure, grid = panels(len(runs), columns, 1.8, title)
     else:
         aspect = (high - low)[1] / (high - low)[0]
-        columns = _columns(len(runs), wide=aspect < 0.7)
+        columns = (
+            1 if aspect < 0.7 and len(runs) <= 3 else min(len(runs), 2 if len(runs) <= 6 else 3)
+        )
         height = min((WIDTH / columns - 0.8) * aspect + 0.9, 7 if len(runs) == 1 else 5)
         figure, grid = panels(len(runs), columns, height, title)
 
     for axes, run, layer in zip(grid, runs, layers, strict=True):
+        if chart.streets is not None:
+            width = float(np.clip(12 / np.sqrt(len(chart.streets) + 1), 0.25, 1.2))
+            axes.add_collection(
+                LineCollection(chart.streets, colors="#A8A8A8", linewidths=width, zorder=0)
+            )
+        if not chart.axis_names[0]:
+            axes.set_axis_off()
         beyond, liars = [], _lied(run, homes)
         starts = pinned(chart.xy(homes[liars]), low, high)[0]
         for name, points in layer.items():
@@ -73,6 +86,7 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
                 layer[name] = within(points, low, high)
                 continue
             layer[name], count = pinned(points, low, high)
+            _arrows(axes, name, layer[name][(layer[name] != points).any(axis=1)], low, high)
             beyond += [counted(count, name).replace("ys", "ies")] if count else []
         (_draw_line if on_line else _draw_plane)(axes, layer, starts)
         axes.set_xlim(low[0], high[0])
@@ -83,20 +97,16 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         gap = "   " if columns == 1 else "\n"
         axes.set_title(f"{short(run.label)}{gap}ratio {ratio_text(run.last.ratio)}{drawn}")
         if beyond:
+            figure.set_layout_engine("constrained", rect=(0, 0, 0.97, 1))  # Room for the arrows.
             footnote(
-                axes, fill("farther off, drawn at the edge: " + ", ".join(beyond), 130 // columns)
+                axes,
+                fill("arrows point to what lies farther off: " + ", ".join(beyond), 130 // columns),
             )
 
     used = [name for name in MARKS if any(name in layer for layer in layers)]
     keys = {name: Line2D([], [], linestyle="", **_look(name, 1)) for name in used}
     legend(figure, dict(keys), columns=8 if on_line else 7)
     return figure
-
-
-def _columns(count: int, wide: bool) -> int:
-    if wide:
-        return 1 if count <= 3 else 2
-    return 2 if count == 4 else min(count, 3)
 
 
 def _view(layers: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
@@ -112,7 +122,8 @@ def _view(layers: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
     if len(mainland) == len(places) or not reach:
         return low, high
     served = [layer[name] for layer in layers for name in ("facility", "optimum")]
-    return window(mainland, *(within(points, low, high) for points in served))
+    closer = window(mainland, *(within(points, low, high) for points in served))
+    return closer if np.prod((high - low) / (closer[1] - closer[0])) > 1.8 else (low, high)
 
 
 def _lied(run: Run, homes: Floats) -> np.ndarray:
@@ -157,6 +168,29 @@ def _look(name: str, count: int) -> dict[str, Any]:
         "mew": edge,
         "alpha": 0.45 + 0.45 * shrink,
     }
+
+
+def _arrows(axes: Axes, name: str, on_edge: Floats, low: Floats, high: Floats) -> None:
+    """Outward arrows, so that what was drawn in to the edge is not taken to lie there."""
+    places = np.unique(on_edge, axis=0)
+    for place in places[evenly_picked(len(places), 12)]:
+        heading = (place - (low + high) / 2) / np.linalg.norm(place - (low + high) / 2)
+        if len(place) == 1:
+            place, heading = np.append(place, ROWS.get(name, 3)), np.append(heading, 0)
+        arrow = {
+            "arrowstyle": "<-",
+            "color": MARKS[name][1],
+            "shrinkA": 0,
+            "shrinkB": MARKS[name][2] / 2,
+        }
+        axes.annotate(
+            "",
+            place,
+            20 * heading,
+            textcoords="offset points",
+            arrowprops=arrow,
+            annotation_clip=False,
+        )
 
 
 def _links(axes: Axes, starts: Floats, ends: Floats) -> None:
@@ -214,5 +248,5 @@ def _draw_line(axes: Axes, layer: dict[str, Floats], liars: Floats) -> None:
     axes.vlines(layer["facility"][:, 0], -0.5, 3, color=ORANGE, linewidth=1, zorder=0)
     axes.set_yticks(range(4), ["predictions", "homes", "reports", "facilities"])
     axes.set_ylim(-0.5, 3.6)
-    axes.tick_params(axis="y", length=0)
+    axes.tick_params(axis="y", length=0, pad=24)
     axes.spines["left"].set_visible(False)

@@ -17,24 +17,30 @@ TITLE = "Social cost over the optimum (1 is the best possible)"
 def draw_ratio(runs: list[Run]) -> Figure:
     if len(runs) <= len(SERIES):
         figure, (axes,) = panels(1, 1, 4.0, TITLE)
-        legend(figure, _draw(axes, runs), columns=3)
+        legend(figure, _draw(axes, runs, _scale(axes, runs)), columns=3)
         return figure
     figure, grid = panels(len(runs), 3, 2.0, TITLE)
     keys: dict[str, Artist] = {}
     for axes, run in zip(grid, runs, strict=True):
-        keys |= dict(list(_draw(axes, [run]).items())[1:])
+        keys |= dict(list(_draw(axes, [run], _scale(axes, runs)).items())[1:])
         axes.set_title(short(run.label))
     if keys:
         legend(figure, keys, columns=3)
     return figure
 
 
-def _draw(axes: Axes, runs: list[Run]) -> dict[str, Artist]:
-    ratios = np.array([[r.ratio for r in run.rounds] for run in runs], dtype=float)
-    bounds = np.array([[r.guarantee for r in run.rounds] for run in runs], dtype=float)
-    references = np.array([run.mechanism.reference_ratio for run in runs], dtype=float)
+def _figures(runs: list[Run]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Ratios and guarantees by run and round, and references by run; NaN where there is none."""
+    return (
+        np.array([[figures.ratio for figures in run.rounds] for run in runs], dtype=float),
+        np.array([[figures.guarantee for figures in run.rounds] for run in runs], dtype=float),
+        np.array([run.mechanism.reference_ratio for run in runs], dtype=float),
+    )
+
+
+def _draw(axes: Axes, runs: list[Run], top: float) -> dict[str, Artist]:
+    ratios, bounds, references = _figures(runs)
     rounds = np.arange(ratios.shape[1])
-    top = _scale(axes, ratios, np.append(bounds, references))
     axes.axhline(1, color=PALE, linewidth=1, zorder=0)
     rounds_axis(axes, rounds[-1])
 
@@ -51,7 +57,7 @@ def _draw(axes: Axes, runs: list[Run]) -> dict[str, Artist]:
         )  # fmt: skip
         entries[short(run.label) + ("" if run.optimum.exact else " (optimum not proven)")] = line
         if (unbounded := np.isnan(ratios[index])).any():
-            height = np.full(unbounded.sum(), 1 - 0.03 * index)
+            height = np.full(unbounded.sum(), 1.04 + 0.03 * index)
             axes.plot(
                 rounds[unbounded],
                 height,
@@ -60,7 +66,7 @@ def _draw(axes: Axes, runs: list[Run]) -> dict[str, Artist]:
                 transform=axes.get_xaxis_transform(),
                 clip_on=False,
             )
-            keys["unbounded: the optimum is 0"] = Line2D(
+            keys["above the frame: unbounded, as the optimum is 0"] = Line2D(
                 [], [], color=GREY, marker="x", linestyle=""
             )
         if (bounds[index] <= top).any():
@@ -85,8 +91,10 @@ def _draw(axes: Axes, runs: list[Run]) -> dict[str, Artist]:
     return entries | keys
 
 
-def _scale(axes: Axes, ratios: np.ndarray, limits: np.ndarray) -> float:
+def _scale(axes: Axes, runs: list[Run]) -> float:
     """Take in the guarantees, unless that would flatten the ratios. Return the highest value shown."""
+    ratios, bounds, references = _figures(runs)
+    limits = np.append(bounds, references)
     highest = np.nanmax(np.append(ratios, 1.0))
     top = float(np.max(limits[limits <= max(1 + 8 * (highest - 1), 1.5)], initial=highest))
     axes.set_ylabel("ratio")

@@ -1,5 +1,7 @@
 """Reports over the rounds, against the true locations."""
 
+from collections.abc import Callable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -8,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from mechanisms.arrays import Floats, Ints, evenly_picked
 from scenarios.world import World
-from simulation.plots.chart import Chart, chart_of
+from simulation.plots.chart import chart_of
 from simulation.plots.style import (
     BLUE,
     GREY,
@@ -27,22 +29,34 @@ MOST_LINES = 120
 
 
 def draw_reports(world: World, runs: list[Run]) -> Figure:
-    chart, homes = chart_of(world), world.population.homes
-    axis_count = len(chart.axis_names)
-    columns = 2 if axis_count == 2 or len(runs) == 4 else 3
-    title = f"Reports against true locations{chart.remark}"
+    homes, (names, plotted, remark) = world.population.homes, _heights(world)
+    columns = 2 if len(names) == 2 or len(runs) == 4 else 3
+    count = len(runs) * len(names)
     figure, grid = panels(
-        len(runs) * axis_count, columns, 3.2 if len(runs) * axis_count <= 3 else 2.3, title
+        count, columns, 3.2 if count <= 3 else 2.3, f"Reports against true locations{remark}"
     )
-    view = window(chart.xy(homes), *(chart.xy(run.snapshots[-1].reports) for run in runs))
+    places = plotted(homes, homes)
+    view = window(places, *(plotted(run.snapshots[-1].reports, homes) for run in runs))
+    if world.population.drawing:
+        longest = max(plotted(shot.reports, homes).max() for run in runs for shot in run.snapshots)
+        view = np.array([-0.02 * longest]), np.array([1.02 * (longest or world.scale)])
     for index, run in enumerate(runs):
         lied = np.zeros(len(homes), dtype=bool)
         for snapshot in run.snapshots:
             lied |= (snapshot.reports != homes).any(axis=1)
-        shown = _shown(chart.xy(homes), lied)
-        for axis in range(axis_count):
-            axes = grid[index * axis_count + axis]
-            _draw(axes, chart, axis, run, homes[shown], shown, lied[shown], view)
+        shown = _shown(places, lied)
+        reports = np.array([snapshot.reports[shown] for snapshot in run.snapshots])
+        tracks = np.array([places[shown], *(plotted(rows, homes[shown]) for rows in reports)])
+        inside, beyond = pinned(tracks.reshape(-1, len(names)), *view)
+        for axis, name in enumerate(names):
+            axes = grid[index * len(names) + axis]
+            _draw(
+                axes, inside.reshape(tracks.shape)[..., axis], (reports != homes[shown]).any(axis=2)
+            )
+            margin = 0.02 * (view[1] - view[0])[axis]
+            axes.set(ylim=(view[0][axis] - margin, view[1][axis] + margin), ylabel=name)
+            if beyond:
+                footnote(axes, "far reports are drawn at the edge")
             if not axis:
                 sample = f"; {len(shown)} drawn" if len(shown) < len(homes) else ""
                 axes.set_title(
@@ -60,6 +74,19 @@ def draw_reports(world: World, runs: list[Run]) -> Figure:
     return figure
 
 
+def _heights(world: World) -> tuple[tuple[str, ...], Callable[[Floats, Floats], Floats], str]:
+    """The quantities to plot, how to get them from reports and homes, and a remark for the title."""
+    if world.population.drawing:
+        distances = world.population.space.paired_distances
+        return (
+            ("distance from home",),
+            lambda reports, homes: distances(homes, reports)[:, None],
+            "",
+        )
+    chart = chart_of(world)
+    return chart.axis_names, lambda reports, homes: chart.xy(reports), chart.remark
+
+
 def _shown(places: Floats, lied: np.ndarray) -> Ints:
     """Agents spread evenly from left to right. A few liars among thousands are all kept."""
     order = places[:, 0].argsort(kind="stable")
@@ -69,45 +96,19 @@ def _shown(places: Floats, lied: np.ndarray) -> Ints:
     return np.append(honest[evenly_picked(len(honest), MOST_LINES - len(liars))], liars)
 
 
-def _draw(
-    axes: Axes,
-    chart: Chart,
-    axis: int,
-    run: Run,
-    homes: Floats,
-    shown: Ints,
-    lied: np.ndarray,
-    view: tuple[Floats, Floats],
-) -> None:
-    rounds = np.arange(len(run.snapshots))
-    reports = np.stack([snapshot.reports[shown] for snapshot in run.snapshots], axis=1)
-    places, beyond = pinned(chart.xy(reports.reshape(-1, homes.shape[1])), *view)
-    heights, truths = (
-        places[:, axis].reshape(len(shown), -1),
-        pinned(chart.xy(homes), *view)[0][:, axis],
-    )
-    lead = 0.07 * max(rounds[-1], 4)
+def _draw(axes: Axes, heights: Floats, lies: np.ndarray) -> None:
+    """`lies` has a row for each round and a column for each agent; `heights` has the homes on top."""
+    last, agents = len(lies) - 1, lies.shape[1]
     # Each line starts at its agent's home, to the left of round 0.
-    times = np.append(-lead, rounds)
-    lines = np.stack(np.broadcast_arrays(times, np.column_stack([truths, heights])), axis=2)
-    alpha = 0.85 if len(shown) <= 30 else 0.4
-    colours = [VERMILION if liar else BLUE for liar in lied]
+    times = np.append(-0.07 * max(last, 4), np.arange(last + 1))
+    lines = np.stack(np.broadcast_arrays(times, heights.T), axis=2)
+    alpha = 0.85 if agents <= 30 else 0.4
+    colours = np.where(lies.any(axis=0), VERMILION, BLUE).tolist()
     axes.add_collection(LineCollection(list(lines), colors=colours, linewidths=0.9, alpha=alpha))
-    agents, when = np.nonzero((reports != homes[:, None]).any(axis=2))
+    size = 3 if last < 40 else 1.5
     axes.plot(
-        when,
-        heights[agents, when],
-        "o",
-        color=VERMILION,
-        markersize=3 if len(rounds) < 40 else 1.5,
-        alpha=alpha,
-        markeredgewidth=0,
+        np.nonzero(lies)[0], heights[1:][lies], "o", color=VERMILION, ms=size, alpha=alpha, mew=0
     )
-    axes.plot(np.full(len(truths), -lead), truths, ">", color=GREY, markersize=4, clip_on=False)
-    rounds_axis(axes, rounds[-1])
-    axes.set_xlim(left=-1.3 * lead)
-    margin = 0.02 * (view[1] - view[0])[axis]
-    axes.set_ylim(view[0][axis] - margin, view[1][axis] + margin)
-    axes.set_ylabel(chart.axis_names[axis])
-    if beyond:
-        footnote(axes, "far reports are drawn at the edge")
+    axes.plot(np.full(agents, times[0]), heights[0], ">", color=GREY, markersize=4, clip_on=False)
+    rounds_axis(axes, last)
+    axes.set_xlim(left=1.3 * times[0])

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, lower_median
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
@@ -84,13 +84,18 @@ def rounds_axis(axes: Axes, last: int) -> None:
 
 
 def window(core: Floats, *others: Floats) -> tuple[Floats, Floats]:
-    """The corners of a view that holds the bulk of `core`, and every point not far from it."""
-    low, high = np.quantile(core, [0.1, 0.9], axis=0, method="nearest")
+    """The corners of a view that holds `core` up to any wide gap, and whatever else is near."""
+    middle = lower_median(core)
+    away = np.sort(np.abs(core - middle).max(axis=1))
+    outer = away[len(away) // 2 :]
+    gaps = np.flatnonzero((outer[:-1] > 0) & (outer[1:] > 50 * outer[:-1]))
+    radius = outer[gaps[0]] if gaps.size else outer[-1]
     points = np.vstack([core, *others])
-    # Where the bulk is one place, the nearest other place sets the scale.
-    away = np.abs(points - low).max(axis=1)
-    reach = 8 * ((high - low).max() or (away[away > 0].min() if away.any() else 1.0))
-    near = within(points, low - reach, high + reach)
+    if not radius:
+        # Everybody lives in one place, so the nearest other point sets the scale.
+        away = np.abs(points - middle).max(axis=1)
+        radius = away[away > 0].min(initial=np.inf)
+    near = within(points, middle - 8 * radius, middle + 8 * radius)
     low, high = near.min(axis=0), near.max(axis=0)
     span = (high - low).max() or max(1.0, 1e-6 * np.abs(low).max())
     margin = np.maximum(0.04 * span, (0.3 * span - (high - low)) / 2)

@@ -9,10 +9,11 @@ from scipy.optimize import minimize, nnls
 
 from mechanisms import balanced_k_median, geometric_median, k_median
 from mechanisms.arrays import euclidean_distances
-from mechanisms.solvers import euclidean
+from mechanisms.solvers import balanced_line, euclidean
 from mechanisms.solvers.balance import is_balanced
 from mechanisms.solvers.hull import project_on_hull
-from tests.support import plain_cost, point_sets
+from mechanisms.solvers.solution import FLAT
+from tests.support import plain_cost, plainly_balanced, point_sets
 
 
 def exact(values):
@@ -21,15 +22,6 @@ def exact(values):
 
 def line_cost(xs, centres):
     return sum(min(abs(x - centre) for centre in centres) for x in xs)
-
-
-def plainly_balanced(distances, size):
-    """Whether some choice among each point's nearest centres gives all of them `size` points."""
-    options = [[j for j, d in enumerate(row) if d <= min(row) + 1e-12] for row in distances]
-    return any(
-        all(choice.count(j) >= size for j in range(len(distances[0])))
-        for choice in product(*options)
-    )
 
 
 @given(point_sets(most=9), st.integers(1, 4))
@@ -87,6 +79,33 @@ def test_balanced_pair_is_the_least_of_the_best(xs, data):
     assert tuple(found.centres) == best
 
 
+@given(st.integers(3, 4), st.data())
+def test_balanced_line_is_exact_for_any_k(k, data):
+    xs = np.array(data.draw(st.lists(st.integers(0, 9), min_size=2 * k, max_size=12)))
+    size = data.draw(st.integers(2, len(xs) // k))
+    # Every corner of the problem is a reflection of whole numbers, and may lie outside their range.
+    grid = np.array(list(combinations_with_replacement(range(-4, 14), k)), dtype=float)
+    costs = np.abs(grid[:, :, None] - xs).min(axis=1).sum(axis=1)
+    best = next(
+        costs[row]
+        for row in costs.argsort()
+        if is_balanced(FLAT, xs[:, None], grid[row, :, None], size)
+    )
+    found = balanced_k_median(xs, k, size / len(xs))
+    assert (found.cost, found.exact) == (pytest.approx(best), True)
+    assert is_balanced(FLAT, xs[:, None], found.centres[:, None], size)
+
+
+def test_balanced_line_past_its_work_limit_is_bounded(monkeypatch):
+    xs = np.random.default_rng(0).exponential(size=30) ** 2
+    exact = balanced_k_median(xs, 3, 0.3)
+    monkeypatch.setattr(balanced_line, "MOST_POINTS", 0)
+    searched = balanced_k_median(xs, 3, 0.3)
+    assert (exact.exact, searched.exact) == (True, False)
+    assert 0 < searched.lower_bound <= exact.cost <= searched.cost + 1e-9
+    assert is_balanced(FLAT, xs[:, None], searched.centres[:, None], 9)
+
+
 @given(st.integers(1, 3), st.integers(2, 3), st.data())
 def test_balanced_placements_really_are_balanced(dimensions, k, data):
     points = data.draw(point_sets(dimensions, least=k, most=8))
@@ -97,7 +116,7 @@ def test_balanced_placements_really_are_balanced(dimensions, k, data):
     on_points = min(
         plain_cost(points, centres)
         for centres in map(np.array, combinations_with_replacement(points, k))
-        if is_balanced(euclidean_distances, points, centres, size)
+        if is_balanced(FLAT, points, centres, size)
     )
     assert found.lower_bound <= on_points + 1e-9
     assert not found.exact or found.cost <= on_points + 1e-9
@@ -106,7 +125,7 @@ def test_balanced_placements_really_are_balanced(dimensions, k, data):
 @given(point_sets(most=7), point_sets(least=2, most=4), st.integers(1, 3))
 def test_balance_check_shares_out_ties(points, centres, size):
     expected = plainly_balanced(euclidean_distances(points, centres).tolist(), size)
-    assert is_balanced(euclidean_distances, points, centres, size) == expected
+    assert is_balanced(FLAT, points, centres, size) == expected
 
 
 def distance_to_median(points, place):

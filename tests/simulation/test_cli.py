@@ -120,7 +120,10 @@ def test_labels_stay_text_and_the_report_needs_no_other_file(cli, scenario_file)
         ({"population": {"locations": ["1", "2"]}}, "must be all numbers"),
         ({"population": {"locations": []}}, "at least one point"),
         ({"population": {"locations": [1], "n": 2}}, "n = 2, but 1 locations"),
-        ({"population": {"locations": [1], "generator": "uniform"}}, "exactly one of"),
+        (
+            {"population": {"locations": [1], "generator": "uniform"}},
+            "generator and locations are both set",
+        ),
         ({"population": {"file": "gone.csv"}}, "gone.csv: there is no such file"),
         ({"population": {"generator": "uniform", "share": 0.1}}, "is for the generator two-towns"),
         ({"space": {"kind": "euclidean", "dimensions": 2}}, "1 coordinate(s), but [space] has 2"),

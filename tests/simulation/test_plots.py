@@ -19,7 +19,7 @@ def test_far_outliers_leave_the_view_alone_and_are_named(dimensions):
     predictor = {"locations": np.vstack([homes[:-1], homes[-1:] * 1e12])}
     (axes,) = play(scenario(homes, "follow-predictions", predictor=predictor)).figures()["map"].axes
     assert -0.2 < axes.get_xlim()[0] < axes.get_xlim()[1] < 1.2
-    assert "1 wrong prediction" in axes.texts[0].get_text()
+    assert "1 wrong prediction" in axes.texts[-1].get_text()
 
 
 @pytest.mark.parametrize(
@@ -32,3 +32,17 @@ def test_far_outliers_leave_the_view_alone_and_are_named(dimensions):
 )
 def test_degenerate_runs_draw(tables):
     assert [png(figure)[1:4] for figure in play(tables).figures().values()] == [b"PNG"] * 3
+
+
+@pytest.mark.parametrize(
+    ("homes", "shown"), [([0, 1, 2, 3, 1e9], 3), ([0, 0.1, 0.2, 0.3, 5], 5), ([0, 0, 0, 9], 9)]
+)
+def test_only_a_wide_gap_makes_a_home_an_outlier(homes, shown):
+    (axes,) = play(scenario(homes, "median")).figures()["map"].axes
+    assert axes.get_xlim()[1] == pytest.approx(shown, rel=0.05)
+
+
+def test_many_mechanisms_share_one_scale():
+    names = ["mean", "median", "midrange", "optimal", "k-means", "proportional", "random-dictator"]
+    figure = play(scenario([0, 1, 3, 7, 10], "mean", mechanisms=names)).figures()["ratio"]
+    assert len({axes.get_ylim() for axes in figure.axes}) == 1

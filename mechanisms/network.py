@@ -1,0 +1,146 @@
+"""A network as a space: people, reports and facilities on nodes, and distance by shortest path."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mechanisms.arrays import Floats, Ints, in_order
+from mechanisms.errors import InputError, unknown
+from mechanisms.graphs import read_streets
+from mechanisms.solvers import network as solvers
+from mechanisms.solvers.solution import Solution
+from mechanisms.spaces import Space
+from mechanisms.tree import Tree
+
+REMEMBERED_SOLUTIONS = 8
+
+
+def indices(points: Floats) -> Ints:
+    """The positions of these nodes in the network's list."""
+    return points[:, 0].astype(np.intp)
+
+
+class Network(Space):
+    """A connected networkx graph. A point is a row that holds a node's position in `names`.
+
+    Lengths come from the edge attribute `length`; by default from "length", "weight" or
+    "distance", and without any of them each edge counts as 1.
+    """
+
+    dimensions = 1
+
+    def __init__(
+        self, graph: Any, length: str | None = None, *, largest_part: bool = False
+    ) -> None:
+        from scipy.sparse.csgraph import depth_first_order
+
+        from mechanisms.paths import Paths
+
+        streets = read_streets(graph, length, largest_part)
+        self.lengths, self.remarks = streets.lengths, streets.remarks
+        self.originals = streets.nodes
+        self.names = [_plain_name(node) for node in streets.nodes]
+        self._positions = {str(name): position for position, name in enumerate(self.names)}
+        if len(self._positions) < len(self.names):
+            raise InputError("two nodes have names that read the same, such as 1 and '1'")
+        self.nodes = np.arange(len(self.names), dtype=float)[:, None]
+        self.paths = Paths(len(self.names), streets.lengths)
+        is_tree = len(self.lengths) == len(self.names) - 1
+        self.tree = Tree(*depth_first_order(self.paths.matrix, 0)) if is_tree else None
+        self._solutions: dict[tuple[bytes, int], Solution] = {}
+
+    @property
+    def kinds(self) -> frozenset[str]:
+        return frozenset(["any", "network", *(["tree"] if self.tree else [])])
+
+    @property
+    def title(self) -> str:
+        return f"a {'tree' if self.tree else 'network'} of {len(self.names):,} nodes"
+
+    @property
+    def corner(self) -> Floats:
+        return self.nodes[0]
+
+    @cached_property
+    def diameter(self) -> float:
+        remote = self.nodes[self.distances(self.nodes[:1], self.nodes)[0].argmax()]
+        return float(self.distances(remote[None], self.nodes).max()) or 1.0
+
+    def points(self, values: Any, what: str = "points") -> Floats:
+        if isinstance(values, str) or not len(names := list(values)):
+            raise InputError(f"{what} must be a list of at least one node")
+        try:
+            return self.nodes[[self.position(name) for name in names]]
+        except InputError as error:
+            raise InputError(f"{what}: {error}") from None
+
+    def __contains__(self, name: Any) -> bool:
+        return str(_plain_name(name)) in self._positions
+
+    def position(self, name: Any) -> int:
+        written = str(_plain_name(name))
+        if written not in self._positions:
+            raise unknown("node", written, self._positions)
+        return self._positions[written]
+
+    def plain(self, points: Floats) -> list[Any]:
+        return [self.names[position] for position in indices(points).tolist()]
+
+    def distances(self, sources: Floats, targets: Floats) -> Floats:
+        return self.paths.between(indices(sources), indices(targets))
+
+    def paired_distances(self, sources: Floats, targets: Floats) -> Floats:
+        return self.paths.paired(indices(sources), indices(targets))
+
+    def totals(self, places: Floats, counts: Ints, caps: Floats | None = None) -> Floats:
+        """For each node, the total distance to it from `counts` people at each place, each of
+        whom pays at most the place's cap."""
+        totals, step = np.zeros(len(self.nodes)), max(1, 2_000_000 // len(self.nodes))
+        for part in (slice(start, start + step) for start in range(0, len(places), step)):
+            distances = self.distances(places[part], self.nodes)
+            capped = distances if caps is None else np.minimum(distances, caps[part, None])
+            totals += (counts[part, None] * capped).sum(axis=0)
+        return totals
+
+    def resolution(self, points: Floats) -> Floats:
+        return np.full(len(points), 8 * np.sqrt(len(self.nodes)) * self.paths.grain)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return self.nodes[rng.integers(len(self.nodes), size=n)]
+
+    def jitter(self, rng: np.random.Generator, points: Floats, radius: float) -> Floats:
+        moved, dice = points.copy(), rng.random(len(points))
+        if radius:
+            reach = radius + self.resolution(points[:1])[0]
+            for row, die in enumerate(dice):
+                near = self.nodes[self.distances(points[row, None], self.nodes)[0] <= reach]
+                moved[row] = near[int(die * len(near))]
+        return moved
+
+    def median(self, points: Floats) -> Floats:
+        if self.tree is None:
+            raise InputError("only a tree has a median that nobody gains by lying to")
+        return self.nodes[self.tree.median(indices(points))]
+
+    def k_median(self, points: Floats, k: int) -> Solution:
+        # The optimum and an honest round ask the same question, which may take seconds.
+        ordered = in_order(points)
+        if (key := (ordered.tobytes(), k)) not in self._solutions:
+            if len(self._solutions) >= REMEMBERED_SOLUTIONS:
+                del self._solutions[next(iter(self._solutions))]
+            self._solutions[key] = solvers.k_median(self, ordered, k)
+        return self._solutions[key]
+
+    def balanced_k_median(self, points: Floats, k: int, size: int) -> Solution:
+        return solvers.balanced_k_median(self, points, k, size)
+
+    def best_second(self, points: Floats, first: Floats) -> Solution:
+        return solvers.best_second(self, points, first)
+
+
+def _plain_name(node: Any) -> int | str:
+    """A name that JSON and CSV can hold. A scenario writes the node (0, 1) as [0, 1]."""
+    if isinstance(node, int | np.integer) and not isinstance(node, bool):
+        return int(node)
+    return str(tuple(node) if isinstance(node, list) else node)
