@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from agents.strategies import STRATEGIES
+from agents import behaviours  # noqa: F401  (registers the built-in strategies)
+from agents.strategy import STRATEGIES, Strategy
 
 if TYPE_CHECKING:
     from agents.resident import Resident
 
-__all__ = ["STRATEGIES", "Resident"]
+__all__ = ["STRATEGIES", "Resident", "Strategy"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,14 +1,21 @@
 """What lies open to all agents in a round."""
 
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar
+
 import numpy as np
 
 from agents.search import Response, best_response
 from mechanisms.arrays import Floats, distinct, evenly_picked
 from mechanisms.base import Mechanism
 from mechanisms.lottery import Lottery
-from mechanisms.what_if import Viewpoint
+from mechanisms.what_if import CostCurve, Viewpoint
 
 MOST_LANDMARKS = 4
+
+Shared = TypeVar("Shared")
+# Profiles of reports that an agent thinks possible, each with its weight.
+Profiles = Sequence[tuple[Floats, float]]
 
 
 class Board:
@@ -21,9 +28,14 @@ class Board:
     def __init__(
         self, mechanism: Mechanism, reports: Floats, predictions: Floats, scale: float
     ) -> None:
-        self.mechanism, self.scale = mechanism, scale
+        self.mechanism, self.space, self.scale = mechanism, mechanism.space, scale
         self.reports, self.predictions = reports.copy(), predictions
-        self._responses: dict[tuple[int, bytes], Response] = {}
+        # Samples of the predictor, if agents see these instead of the predictions.
+        self.guesses: Sequence[Floats] = ()
+        # The last round's reports and drawn placement.
+        self.previous, self.facilities = reports, reports[:0]
+        self._responses: dict[Hashable, Response] = {}
+        self._shared: dict[Hashable, Any] = {}
         self._lottery: Lottery | None = None
         self._landmarks: Floats | None = None
 
@@ -31,37 +43,94 @@ class Board:
     def lottery(self) -> Lottery:
         """What the mechanism makes of the standing reports."""
         if self._lottery is None:
-            self._lottery = self.mechanism.place(self.reports.copy(), self.predictions)
+            self._lottery = self.mechanism.lottery(self.reports, self.predictions)
         return self._lottery
+
+    @property
+    def believed_predictions(self) -> Sequence[Floats]:
+        """The predictions that agents reckon with, all equally likely."""
+        return self.guesses or [self.predictions]
+
+    @property
+    def landmarks(self) -> Floats:
+        """Where the facilities stood at the last `survey`. Searches start from these."""
+        if self._landmarks is None:
+            self._landmarks = self._surveyed()
+        return self._landmarks
 
     def post(self, agent: int, report: Floats) -> None:
         if (self.reports[agent] != report).any():
             self.reports[agent] = report
             self._forget()
 
-    def begin_round(self, predictions: Floats) -> None:
-        if "predictions" in self.mechanism.reads and (predictions != self.predictions).any():
-            self._forget()
+    def begin_round(self, predictions: Floats, guesses: Sequence[Floats] = ()) -> None:
+        if "predictions" in self.mechanism.reads:
+            if guesses or self.guesses or (predictions != self.predictions).any():
+                self._forget()
+            self.guesses = guesses
         self.predictions = predictions
+        self._shared.clear()
         self.survey()
 
+    def end_round(self, reports: Floats, facilities: Floats) -> None:
+        self.previous, self.facilities = reports, facilities
+
     def survey(self) -> None:
-        """Note where the facilities stand now. Searches start from these landmarks."""
-        drawn, _ = distinct(self.lottery.draw(np.random.default_rng(0)))
-        landmarks = drawn[evenly_picked(len(drawn), MOST_LANDMARKS)]
+        landmarks = self._surveyed()
         if self._landmarks is None or not np.array_equal(landmarks, self._landmarks):
             self._landmarks = landmarks
             self._responses.clear()
 
-    def respond(self, agent: int, home: Floats) -> Response:
+    def _surveyed(self) -> Floats:
+        # Agents who do not see the predictions must not learn them from the landmarks.
+        lottery = (
+            self.mechanism.lottery(self.reports, self.guesses[0]) if self.guesses else self.lottery
+        )
+        drawn, _ = distinct(lottery.draw(np.random.default_rng(0)))
+        return drawn[evenly_picked(len(drawn), MOST_LANDMARKS)]
+
+    def imagining(self, reports: Floats) -> "Board":
+        """The same round, had these been the reports."""
+        board = Board(self.mechanism, reports, self.predictions, self.scale)
+        board.guesses = self.guesses
+        return board
+
+    def shared(self, key: Hashable, work: Callable[[], Shared]) -> Shared:
+        """Something that many agents need, worked out once a round."""
+        if key not in self._shared:
+            self._shared[key] = work()
+        return self._shared[key]
+
+    def curve(
+        self, agent: int, home: Floats, profiles: Profiles = (), informed: bool = False
+    ) -> CostCurve:
+        """An agent's expected cost for any report: against `profiles`, or else the standing reports.
+
+        An `informed` agent knows the predictions, whatever the others see.
+        """
+        guesses = [self.predictions] if informed else self.believed_predictions
+        parts = [
+            (self.mechanism.what_if(Viewpoint(self.space, reports, guess, agent, home)), weight)
+            for reports, weight in profiles or [(self.reports, 1.0)]
+            for guess in guesses
+        ]
+        if len(parts) == 1:
+            return parts[0][0]
+        total = sum(weight for _, weight in parts)
+        return lambda tries: np.sum(
+            [weight / total * part(tries) for part, weight in parts], axis=0
+        )
+
+    def search(self, agent: int, home: Floats, curve: CostCurve) -> Response:
+        """The report with the least value on `curve`."""
+        view = Viewpoint(self.space, self.reports, self.predictions, agent, home)
+        return best_response(self.mechanism, view, curve, self.landmarks, self.scale)
+
+    def respond(self, agent: int, home: Floats, informed: bool = False) -> Response:
         """The best report found for an agent that lives at `home`, the others unchanged."""
-        key = agent, home.tobytes()
+        key = agent, home.tobytes(), informed or not self.guesses
         if key not in self._responses:
-            if self._landmarks is None:
-                self.survey()
-            assert self._landmarks is not None
-            view = Viewpoint(self.mechanism.space, self.reports, self.predictions, agent, home)
-            self._responses[key] = best_response(self.mechanism, view, self._landmarks, self.scale)
+            self._responses[key] = self.search(agent, home, self.curve(agent, home, (), informed))
         return self._responses[key]
 
     def _forget(self) -> None:

@@ -10,6 +10,7 @@ from agents.node_search import affordable_tries, node_candidates
 from mechanisms.arrays import Floats, evenly_picked, in_order
 from mechanisms.base import Mechanism
 from mechanisms.lottery import chunks
+from mechanisms.network import Network
 from mechanisms.spaces import Euclidean, Space
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -33,27 +34,47 @@ class Response:
     tolerance: float
 
     @property
+    def truth_is_best(self) -> bool:
+        return self.truth_cost <= self.cost + self.tolerance
+
+    @property
     def regret(self) -> float:
         """What the agent gains by changing its report: a lower bound, since this is a search."""
         gain = self.current_cost - self.cost
         return gain if gain > self.tolerance else 0.0
 
 
+def tolerance_at(space: Space, homes: Floats, scale: float, costs: Floats) -> Floats:
+    """For each home, the least difference in cost that is more than rounding."""
+    return RELATIVE_TOLERANCE * np.maximum(scale, costs) + 4 * space.resolution(homes)
+
+
+def spread_over(space: Space, count: int) -> Floats:
+    """About `count` reports that cover the space."""
+    if isinstance(space, Network):
+        return space.nodes[evenly_picked(len(space.nodes), count)]
+    assert isinstance(space, Euclidean)
+    per_axis = round(count ** (1 / space.dimensions))
+    if per_axis >= 2 and per_axis**space.dimensions <= 2 * count:
+        return np.array(list(product(*np.linspace(space.low, space.high, per_axis).T)))
+    return space.sample(np.random.default_rng(0), count)
+
+
 def best_response(
-    mechanism: Mechanism, view: Viewpoint, landmarks: Floats, scale: float
+    mechanism: Mechanism, view: Viewpoint, curve: CostCurve, landmarks: Floats, scale: float
 ) -> Response:
     """Try the truth, the current report and many more, then refine the most promising.
 
     `landmarks` are places where the facilities stand now; `scale` is a typical distance.
     """
-    space, curve = view.space, mechanism.what_if(view)
+    space = view.space
     if isinstance(space, Euclidean):
         tries = _candidates(space, view, landmarks)
     else:
         tries = node_candidates(view, landmarks, affordable_tries(mechanism, view.n))
     costs = np.concatenate([curve(tries[part]) for part in chunks(len(tries), view.n)])
     truth_cost, current_cost = float(costs[0]), float(costs[1])
-    tolerance = RELATIVE_TOLERANCE * max(scale, truth_cost) + 4 * space.resolution(tries[:1])[0]
+    tolerance = float(tolerance_at(space, tries[:1], scale, costs[:1])[0])
 
     seeds = _seeds(space, tries, costs, tolerance)
     places, paid = tries[seeds], costs[seeds]

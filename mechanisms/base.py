@@ -6,12 +6,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.guarantees import Bound
-from mechanisms.lottery import Lottery
+from mechanisms.lottery import Lottery, checked_lottery
+from mechanisms.rule import Rule
 from mechanisms.spaces import Space
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -29,22 +30,19 @@ SPACE_TITLES = {
 }
 
 
-def first_paragraph(documented: object) -> str:
-    return " ".join((documented.__doc__ or "").split("\n\n")[0].split())
+# Advice is remembered for several sets of predictions, up to this many bytes of them.
+ADVICE_MEMORY = 1 << 22
 
 
-class Mechanism(BaseModel):
+class Mechanism(Rule):
     """A map from reports and predictions to a lottery over placements.
 
     A subclass defines `place`, declares its facts as class attributes and its parameters as
     fields. The first paragraph of its docstring is its rule in `list` and in the manual.
     """
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False
-    )
+    context = ("space",)
 
-    name: ClassVar[str]
     spaces: ClassVar[tuple[str, ...]] = ("euclidean",)
     # A count, or the parameter that holds it or has an entry for each.
     facilities: ClassVar[int | str] = 1
@@ -59,8 +57,18 @@ class Mechanism(BaseModel):
     space: Space
 
     @abstractmethod
-    def place(self, reports: Floats, predictions: Floats) -> Lottery:
-        """The definition. Both arrays have a row for each agent."""
+    def place(self, reports: Floats, predictions: Floats) -> Lottery | ArrayLike:
+        """The definition: a lottery, or just the facilities. The arrays have a row for each agent."""
+
+    def lottery(self, reports: Floats, predictions: Floats) -> Lottery:
+        """`place`, with its answer checked."""
+        answer = self.guarded(self.place, reports, predictions)
+        if self.built_in and isinstance(answer, Lottery):
+            return answer
+        try:
+            return checked_lottery(answer, self.facility_count, self.space)
+        except InputError as error:
+            raise InputError(f"mechanism {self.name!r}: {error}") from None
 
     def __call__(self, reports: ArrayLike, predictions: ArrayLike | None = None) -> Lottery:
         """`place` for points as users write them. Without predictions, the reports serve."""
@@ -68,13 +76,24 @@ class Mechanism(BaseModel):
         guessed = said if predictions is None else self.space.points(predictions, "predictions")
         if len(guessed) != len(said):
             raise InputError(f"there are {len(said)} reports but {len(guessed)} predictions")
-        return self.place(said, guessed)
+        return self.lottery(said, guessed)
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        # A shortcut holds only for the definition that it was written for.
-        if "place" in vars(cls) and "what_if" not in vars(cls):
-            cls.what_if = Mechanism.what_if  # type: ignore[method-assign]
+        # A shortcut or a theorem holds only for the definition that it was written for.
+        facts = [
+            "bounds",
+            "reads",
+            "strategyproof",
+            "guarantee",
+            "reference_ratio",
+            "source",
+            "notes",
+            "effort",
+        ]
+        for inherited in ["what_if"] if cls.built_in else ["what_if", *facts]:
+            if "place" in vars(cls) and inherited not in vars(cls):
+                setattr(cls, inherited, getattr(Mechanism, inherited))
 
     @model_validator(mode="after")
     def _fits_its_space(self) -> Self:
@@ -86,17 +105,8 @@ class Mechanism(BaseModel):
         return self
 
     @classmethod
-    def rule(cls) -> str:
-        return first_paragraph(cls)
-
-    @classmethod
     def where(cls) -> str:
         return " or ".join(SPACE_TITLES[kind] for kind in cls.spaces)
-
-    @classmethod
-    def defaults(cls) -> dict[str, Any]:
-        """The parameters and their defaults; None where the default depends on the instance."""
-        return {name: field.default for name, field in cls.model_fields.items() if name != "space"}
 
     @property
     def facility_count(self) -> int:
@@ -137,14 +147,15 @@ class Mechanism(BaseModel):
         """`estimate`, worked out once for as long as the predictions stay the same."""
         key, memory = predictions.tobytes(), self._last_advice
         if (advice := memory.get(key)) is None:
-            memory.clear()
-            advice = memory[key] = self.estimate(predictions)
+            while memory and (len(memory) >= 64 or len(memory) * len(key) > ADVICE_MEMORY):
+                del memory[next(iter(memory))]
+            advice = memory[key] = self.guarded(self.estimate, predictions)
         return advice
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         """The agent's cost for any report, the others unchanged. Override this to be faster."""
         if "reports" not in self.reads:
-            lottery = self.place(view.reports, view.predictions)
+            lottery = self.lottery(view.reports, view.predictions)
             cost = lottery.expected_costs(self.space, view.home[None])[0]
             return lambda tries: np.full(len(tries), cost)
         return lambda tries: self.rerun(view, tries)
@@ -162,6 +173,6 @@ class Mechanism(BaseModel):
         for index, report in enumerate(tries):
             reports = view.reports.copy()
             reports[view.agent] = report
-            lottery = self.place(reports, view.predictions)
+            lottery = self.lottery(reports, view.predictions)
             costs[index] = lottery.expected_costs(self.space, view.home[None])[0]
         return costs[repeats.ravel()]

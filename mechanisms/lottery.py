@@ -1,6 +1,7 @@
 """What a mechanism returns: placements with their exact probabilities."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +52,11 @@ class Lottery:
     def probabilities(self) -> Floats:
         return self._probabilities
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of one placement: facilities, dimensions."""
+        return self._placements.shape[1:]
+
     def draw(self, rng: np.random.Generator) -> Floats:
         """One placement."""
         return self._placements[rng.choice(len(self._placements), p=self._probabilities)]
@@ -74,6 +80,32 @@ class Lottery:
             for facility in range(1, placements.shape[1]):
                 nearest = np.minimum(nearest, space.distances(placements[part, facility], homes))
             yield part, nearest
+
+
+def checked_lottery(answer: Any, k: int, space: Space) -> Lottery:
+    """What a user's mechanism returned, as a lottery over placements of k facilities in `space`."""
+    wanted = k, space.dimensions
+    if not isinstance(answer, Lottery):
+        if answer is None:
+            raise InputError("it returned nothing; return the facilities, or a Lottery")
+        try:
+            placement = np.asarray(answer, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"it returned {answer!r:.60}, which is no placement") from None
+        fits = placement.squeeze().shape == tuple(size for size in wanted if size != 1)
+        answer = Lottery(
+            [placement.reshape(wanted if fits else (len(placement) if placement.ndim else 1, -1))],
+            [1],
+        )
+    if answer.shape != wanted:
+        raise InputError(
+            f"it returned the wrong shape: {answer.shape[0]} facilities with {answer.shape[1]} "
+            f"coordinate(s) each, not {k} with {space.dimensions}; the class attribute `facilities` "
+            "says how many it places"
+        )
+    if type(answer) is Lottery:
+        space.require_points(answer.placements.reshape(-1, space.dimensions), "its facilities")
+    return answer
 
 
 def proportional_second(space: Space, reports: Floats, first: Floats, shown: Floats) -> Lottery:

@@ -75,6 +75,13 @@ class Network(Space):
         except InputError as error:
             raise InputError(f"{what}: {error}") from None
 
+    def require_points(self, rows: Floats, what: str) -> None:
+        if rows.shape[1] != 1 or (rows != rows.round().clip(0, len(self.names) - 1)).any():
+            raise InputError(f"{what} must be nodes, that is, rows of `space.nodes`")
+
+    def require_inside(self, points: Floats, what: str) -> None:
+        """Any node may be reported."""
+
     def __contains__(self, name: Any) -> bool:
         return str(_plain_name(name)) in self._positions
 

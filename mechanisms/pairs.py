@@ -61,6 +61,10 @@ class _PairLottery(Lottery):
     def probabilities(self) -> Floats:
         return self._table.probabilities
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return 2, self._space.dimensions
+
     def draw(self, rng: np.random.Generator) -> Floats:
         first = rng.choice(len(self._places), p=self._firsts * self._totals)
         weights = self._seconds * self._space.distances(self._places[first, None], self._places)[0]

@@ -90,6 +90,24 @@ class Space(ABC):
     def best_second(self, points: Floats, first: Floats) -> Solution:
         """`first`, and the facility that adds most to it."""
 
+    @abstractmethod
+    def require_points(self, rows: Floats, what: str) -> None:
+        """Raise `InputError` unless the rows, which a user's code made, are points of the space."""
+
+    @abstractmethod
+    def require_inside(self, points: Floats, what: str) -> None:
+        """Raise `InputError` unless every point may be reported."""
+
+    def reportable(self, row: Any, whose: str) -> Floats:
+        """A report that a user's code made, checked."""
+        what = f"the report from {whose}"
+        report = as_points([row] if np.ndim(row) < 2 else row, what)
+        if report.shape != (1, self.dimensions):
+            raise InputError(f"{what} has the shape {np.shape(row)}, not ({self.dimensions},)")
+        self.require_points(report, what)
+        self.require_inside(report, what)
+        return report[0]
+
     def point(self, value: Any, what: str) -> Floats:
         """One checked row."""
         return self.points([value], what)[0]
@@ -148,8 +166,10 @@ class Euclidean(Space):
             )
         return points
 
+    def require_points(self, rows: Floats, what: str) -> None:
+        self.points(rows, what)
+
     def require_inside(self, points: Floats, what: str) -> None:
-        """Raise `InputError` unless every point may be reported."""
         outside = np.flatnonzero(((points < self.low) | (points > self.high)).any(axis=1))
         if outside.size:
             raise InputError(

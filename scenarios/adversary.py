@@ -28,7 +28,7 @@ class Adversary:
         return self._last[1]
 
     def _harm(self, predictions: Floats) -> float:
-        lottery = self._mechanism.place(self._homes, predictions)
+        lottery = self._mechanism.lottery(self._homes, predictions)
         return float(lottery.expected_costs(self._space, self._homes).sum())
 
     def _attempts(self, predictions: Floats, count: int) -> Iterator[Floats]:

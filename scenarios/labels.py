@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mechanisms.errors import InputError
-from mechanisms.registry import find_mechanism
+from mechanisms.registry import MECHANISMS
 from scenarios.schema import MechanismEntry
 
 
@@ -22,7 +22,7 @@ def labels(entries: Sequence[MechanismEntry]) -> list[str]:
 
 
 def _default_label(entry: MechanismEntry, entries: Sequence[MechanismEntry]) -> str:
-    defaults = find_mechanism(entry.name).defaults()
+    defaults = MECHANISMS.find(entry.name).defaults()
     if "delta" in defaults:
         defaults["delta"] = None  # It follows the predictor.
 

@@ -7,9 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from agents import STRATEGIES
 from mechanisms.errors import InputError, unknown
-from mechanisms.registry import find_mechanism
+from mechanisms.registry import MECHANISMS
 from scenarios.labels import labels
+from scenarios.plugins import adopt, is_rule
 from scenarios.schema import SECTIONS, Scenario, blaming
 from scenarios.text import decode, read_bytes
 
@@ -34,15 +36,16 @@ def load_scenario(
     source: ScenarioSource,
     overrides: Mapping[str, Any] | None = None,
     *,
-    mechanisms: Sequence[str] = (),
+    mechanisms: Sequence[Any] = (),
 ) -> Scenario:
     """Read and check a scenario: a file, a bundled name, or its tables as a dict.
 
     `overrides` maps dotted keys, such as "predictor.delta", to values. `mechanisms` replaces the
     scenario's list: each is one of its labels or names, or else any mechanism with its defaults.
+    A class of your own may stand wherever the name of a mechanism, strategy or predictor may.
     """
     if isinstance(source, Scenario):
-        tables, origin = source.tables(), source.origin
+        tables, origin = _normalised(source.tables()), source.origin
     elif isinstance(source, Mapping):
         tables, origin = _normalised(source), "scenario"
         _anchor_files(tables, Path())
@@ -52,9 +55,11 @@ def load_scenario(
         _anchor_files(tables, path.parent)
     with blaming(f"{origin}:"):
         if mechanisms:
-            tables["mechanisms"] = _selected(tables, mechanisms)
+            tables["mechanisms"] = _selected(tables, _normalised(list(mechanisms)))
         given = _normalised(overrides or {})
-        for key in sorted(given, key=lambda key: key.rpartition(".")[2] not in SOURCE_KEYS):
+        for key in sorted(
+            given, key=lambda key: key.rpartition(".")[2] not in (*SOURCE_KEYS, "strategy")
+        ):
             _override(tables, key, given[key])
         # What was given from outside is relative to the working folder.
         _anchor_files(tables, Path())
@@ -112,6 +117,8 @@ def _normalised(value: Any) -> Any:
         return table
     if isinstance(value, list | tuple):
         return [_normalised(entry) for entry in value]
+    if is_rule(value):
+        return adopt(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
@@ -137,12 +144,16 @@ def _entries(tables: dict[str, Any]) -> list[tuple[dict[str, Any], tuple[str, st
     ]
 
 
-def _selected(tables: dict[str, Any], names: Sequence[str]) -> list[dict[str, Any]]:
+def _selected(tables: dict[str, Any], names: Sequence[Any]) -> list[dict[str, Any]]:
     entries = _entries(tables) if tables.get("mechanisms") else []
     chosen = []
-    for name in dict.fromkeys(name.casefold() for name in names):
-        listed = [table for table, aliases in entries if name in aliases]
-        chosen += listed or [{"name": find_mechanism(name).name}]
+    for name in names:
+        if isinstance(name, str):
+            listed = [table for table, aliases in entries if name.casefold() in aliases]
+            wanted = listed or [{"name": MECHANISMS.find(name).name}]
+        else:
+            wanted = [name]
+        chosen += [table for table in wanted if table not in chosen]
     return chosen
 
 
@@ -154,6 +165,11 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
         which, _, parameter = rest.rpartition(".")
         for table in _addressed(tables, which, parameter):
             table[parameter] = value
+    elif part := re.fullmatch(r"agents\.mix\.(\d+)\.(.+)", key):
+        try:
+            tables["agents"]["mix"][int(part[1])][part[2]] = value
+        except (LookupError, TypeError):
+            raise InputError(f"there is no agents.mix.{part[1]}; the parts count from 0") from None
     elif head not in SECTIONS:
         raise unknown("table", head, [*SECTIONS, "mechanisms"])
     elif isinstance(section := tables.setdefault(head, {}), dict):
@@ -164,6 +180,13 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
                         section.pop(stale, None)
         if head == "space" and rest in ("file", "graph"):
             section.pop("graph" if rest == "file" else "file", None)
+        if (head, rest) == ("agents", "strategy"):
+            # The old strategy's parameters go with it.
+            old, new = (
+                STRATEGIES.get(str(name)) for name in (section.get(rest, "best-response"), value)
+            )
+            for stale in set(old.defaults()) - set(new.defaults()) if old and new else ():
+                section.pop(stale, None)
         section[rest] = value
 
 
@@ -180,7 +203,7 @@ def _addressed(tables: dict[str, Any], which: str, parameter: str) -> list[dict[
         if found := [table for table, aliases in entries if which in aliases]:
             return found
         raise unknown("mechanism of this scenario", which, [aliases[1] for _, aliases in entries])
-    takes = [("name", "label", *find_mechanism(table["name"]).defaults()) for table, _ in entries]
+    takes = [("name", "label", *MECHANISMS.find(table["name"]).defaults()) for table, _ in entries]
     if found := [
         table for (table, _), keys in zip(entries, takes, strict=True) if parameter in keys
     ]:

@@ -1,49 +1,27 @@
-"""Predictions of the true locations: mostly within ε, and a share δ anywhere."""
+"""What a user's own predictor is."""
+
+from abc import abstractmethod
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mechanisms.arrays import Floats
-from mechanisms.base import Mechanism
-from mechanisms.counts import floor_share
-from scenarios.adversary import Adversary
-from scenarios.misplacing import errors_in
-from scenarios.schema import PredictorSection
+from mechanisms.rule import Registry, Rule
+from mechanisms.spaces import Space
 
 
-class Predictor:
-    """Draws each round's predictions for one mechanism, at which only the adversary looks."""
+class Predictor(Rule):
+    """Makes all of a round's predictions. A scenario names it as the predictor's `errors`."""
 
-    def __init__(
-        self,
-        section: PredictorSection,
-        mechanism: Mechanism,
-        homes: Floats,
-        fixed: Floats | None,
-        rng: np.random.Generator,
-    ) -> None:
-        self._section, self._homes, self._fixed, self._rng = section, homes, fixed, rng
-        self._errors = errors_in(mechanism.space, homes, section.epsilon)
-        self._adversary = Adversary(mechanism, self._errors)
+    context = ("space", "epsilon", "delta")
 
-    def predict(self) -> Floats:
-        if self._fixed is not None:
-            return self._fixed
-        predictions = self._draw()
-        if not self._section.redraw:
-            self._fixed = predictions
-        return predictions
+    space: Space
+    epsilon: float
+    delta: float
 
-    def _draw(self) -> Floats:
-        section, rng, n = self._section, self._rng, len(self._homes)
-        predictions = self._errors.space.jitter(rng, self._homes, section.epsilon)
-        count = floor_share(section.delta, n)
-        if section.independent:
-            count = rng.binomial(n, section.delta / 2 if section.rate is None else section.rate)
-        fallible = np.flatnonzero(self._errors.fallible)
-        if not (count := min(count, len(fallible))):
-            return predictions
-        if section.errors == "adversarial":
-            return self._adversary.corrupt(predictions, count)
-        victims = fallible[rng.choice(len(fallible), count, replace=False)]
-        predictions[victims] = getattr(self._errors, section.errors)(self._homes[victims], rng)
-        return predictions
+    @abstractmethod
+    def predict(self, homes: Floats, rng: np.random.Generator) -> ArrayLike:
+        """A row for each home. Each round checks whether they are MAC."""
+
+
+PREDICTORS: Registry[Predictor] = Registry("predictor")

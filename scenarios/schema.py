@@ -1,6 +1,6 @@
 """The scenario file's keys, each with its checks. Checks that need the data are in `world`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -10,7 +10,9 @@ from agents import STRATEGIES
 from mechanisms.arrays import LARGEST_COORDINATE
 from mechanisms.base import BelowHalf, Number
 from mechanisms.errors import InputError, unknown, validated
-from mechanisms.registry import find_mechanism
+from mechanisms.registry import MECHANISMS
+from mechanisms.rule import Rule
+from scenarios.predictor import PREDICTORS
 
 FORMAT = 1
 
@@ -40,8 +42,7 @@ CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
     "kind": ("line", "euclidean", "network"),
     "graph": GRAPHS,
     "generator": GENERATORS,
-    "errors": ERRORS,
-    "strategy": STRATEGIES,
+    "information": ("predictions", "predictor"),
     "start": ("truthful", "random"),
     "tie": ("truth", "keep"),
     "schedule": ("sequential", "simultaneous"),
@@ -74,6 +75,39 @@ class Section(BaseModel):
                 raise unknown("value", value, CHOICES[info.field_name])
             return value.strip().casefold()
         return value
+
+    @classmethod
+    def rule_named(cls, values: Mapping[str, Any]) -> type[Rule] | None:
+        """The rule that a table names, whose parameters may stand beside the table's own keys."""
+        return None
+
+    @classmethod
+    def read(cls, values: Any, name: str = "") -> Self:
+        """Check a table."""
+        table, own = dict(_table(values)), [key for key in cls.model_fields if key != "parameters"]
+        takes = list(rule.defaults()) if (rule := cls.rule_named(table)) else []
+        parameters = {key: table.pop(key) for key in takes if key in table and key not in own}
+        for key in table:
+            if key not in own:
+                raise _misplaced(key, name, [*own, *takes])
+        return validated(cls, table | ({"parameters": parameters} if parameters else {}), "key")
+
+    def table(self, defaults: bool = True) -> dict[str, Any]:
+        """The inverse of `read`. Not a dump: pydantic would take a networkx graph for a list."""
+        table = {key: value for key, value in self if value is not None}
+        if not defaults:
+            table = {
+                key: value
+                for key, value in table.items()
+                if value != type(self).model_fields[key].default
+            }
+        parameters = table.pop("parameters", {})
+        for key, value in table.items():
+            if isinstance(value, Section):
+                table[key] = value.table(defaults)
+            elif isinstance(value, list) and value and isinstance(value[0], Section):
+                table[key] = [entry.table(defaults) for entry in value]
+        return table | parameters
 
     def _refuse(self, keys: tuple[str, ...], reason: str) -> None:
         for key in keys:
@@ -191,6 +225,18 @@ class PredictorSection(PointsSection):
     redraw: Flag = True
     independent: Flag = False
     rate: Share | None = None
+    parameters: dict[str, Any] = {}
+
+    @classmethod
+    def rule_named(cls, values: Mapping[str, Any]) -> type[Rule] | None:
+        return PREDICTORS.get(str(values.get("errors")))
+
+    @field_validator("errors")
+    @classmethod
+    def _errors_are_known(cls, name: str) -> str:
+        if (name := name.strip().casefold()) not in ERRORS and name not in PREDICTORS:
+            raise unknown("value", name, [*ERRORS, *PREDICTORS])
+        return name
 
     @model_validator(mode="after")
     def _rate_needs_independence(self) -> Self:
@@ -199,10 +245,61 @@ class PredictorSection(PointsSection):
         return self
 
 
-class AgentsSection(Section):
+class Behaviour(Section):
     strategy: str = "best-response"
+    parameters: dict[str, Any] = {}
+
+    @classmethod
+    def rule_named(cls, values: Mapping[str, Any]) -> type[Rule]:
+        return STRATEGIES.find(str(values.get("strategy", "best-response")))
+
+    @field_validator("strategy")
+    @classmethod
+    def _own_spelling(cls, name: str) -> str:
+        return STRATEGIES.find(name).name
+
+
+class MixEntry(Behaviour):
+    share: Share
+    label: Annotated[str, Field(min_length=1)] | None = None
+
+
+class AgentsSection(Behaviour):
     start: str = "truthful"
     tie: Literal["truth", "keep"] = "truth"
+    information: str = "predictions"
+    samples: Annotated[Count, Field(le=64)] = 8
+    mix: list[MixEntry] | None = None
+
+    @field_validator("mix", mode="before")
+    @classmethod
+    def _read_mix(cls, entries: Any) -> Any:
+        if not isinstance(entries, list):
+            raise ValueError("write each part of the mix as an [[agents.mix]] table")
+        mix = [MixEntry.read(entry) for entry in entries]
+        if (total := sum(entry.share for entry in mix)) > 1 + 1e-9:
+            raise ValueError(f"the shares add up to {total:g}; they may reach 1 at most")
+        return mix
+
+
+class SweepSection(Section):
+    seeds: Count | None = None
+    vary: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
+    combinations: Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
+
+    @field_validator("vary", "combinations", mode="before")
+    @classmethod
+    def _dotted(cls, value: Any) -> Any:
+        """TOML reads a dotted key without quotes as a table in a table."""
+        if isinstance(value, list):
+            return [cls._dotted(entry) for entry in value]
+        if not isinstance(value, Mapping):
+            return value
+        flat: dict[str, Any] = {}
+        for key, entry in value.items():
+            inner = cls._dotted(entry) if isinstance(entry, Mapping) else {"": entry}
+            flat |= {f"{key}.{rest}".rstrip("."): leaf for rest, leaf in inner.items()}
+        return flat
 
 
 class DynamicsSection(Section):
@@ -216,16 +313,15 @@ class MechanismEntry(Section):
     parameters: dict[str, Any] = {}
 
     @classmethod
-    def parse(cls, values: Mapping[str, Any]) -> "MechanismEntry":
+    def rule_named(cls, values: Mapping[str, Any]) -> type[Rule]:
         if "name" not in values:
             raise InputError('name is missing; add one such as name = "median"')
-        own = {key: values[key] for key in ("name", "label") if key in values}
-        rest = {key: value for key, value in values.items() if key not in own}
-        entry = validated(cls, own, "key", parameters=rest)
-        return entry.model_copy(update={"name": find_mechanism(entry.name).name})
+        return MECHANISMS.find(str(values["name"]))
 
-    def table(self) -> dict[str, Any]:
-        return {**self.model_dump(exclude={"parameters"}, exclude_none=True), **self.parameters}
+    @field_validator("name")
+    @classmethod
+    def _own_spelling(cls, name: str) -> str:
+        return MECHANISMS.find(name).name
 
 
 SECTIONS: dict[str, type[Section]] = {
@@ -234,6 +330,7 @@ SECTIONS: dict[str, type[Section]] = {
     "predictor": PredictorSection,
     "agents": AgentsSection,
     "dynamics": DynamicsSection,
+    "sweep": SweepSection,
 }
 
 
@@ -251,6 +348,7 @@ class Scenario(Section):
     mechanisms: list[MechanismEntry]
     agents: AgentsSection
     dynamics: DynamicsSection
+    sweep: SweepSection
     _origin: str = "scenario"
 
     @property
@@ -268,34 +366,26 @@ class Scenario(Section):
             )
         for key in values:
             if key not in cls.model_fields:
-                raise _misplaced(key, "")
+                raise _misplaced(key, "top", cls.model_fields)
         parts = dict(values)
         for name, section in SECTIONS.items():
             with blaming(f"[{name}]"):
-                table = _table(values.get(name, {}))
-                for key in table:
-                    if key not in section.model_fields:
-                        raise _misplaced(key, name)
-                parts[name] = validated(section, table, "key")
+                parts[name] = section.read(values.get(name, {}), name)
         entries = values.get("mechanisms", [])
         if not isinstance(entries, list) or not entries:
             raise InputError('needs at least one [[mechanisms]] table, such as name = "median"')
         parts["mechanisms"] = []
         for number, entry in enumerate(entries, start=1):
             with blaming(f"[[mechanisms]] number {number}:"):
-                table = {"name": entry} if isinstance(entry, str) else _table(entry)
-                parts["mechanisms"].append(MechanismEntry.parse(table))
+                table = {"name": entry} if isinstance(entry, str) else entry
+                parts["mechanisms"].append(MechanismEntry.read(table))
         scenario = validated(cls, parts, "key")
         scenario._origin = origin
         return scenario
 
     def tables(self) -> dict[str, Any]:
         """The inverse of `parse`."""
-        tables = self.model_dump(exclude_none=True, exclude={"space"})
-        # Not dumped: pydantic would take a networkx graph for a list of its nodes.
-        tables["space"] = {key: value for key, value in self.space if value is not None}
-        tables["mechanisms"] = [entry.table() for entry in self.mechanisms]
-        return tables
+        return {key: value for key, value in self.table().items() if value != {} or key != "sweep"}
 
 
 def _table(value: Any) -> Mapping[str, Any]:
@@ -304,11 +394,15 @@ def _table(value: Any) -> Mapping[str, Any]:
     return value
 
 
-def _misplaced(key: str, section: str) -> InputError:
+def _misplaced(key: str, section: str, known: Iterable[str]) -> InputError:
     """The error for an unknown key, which may just stand in the wrong table."""
-    owners: dict[str, type[Section]] = {"": Scenario, **SECTIONS}
+    owners: dict[str, type[Section]] = {"top": Scenario, **SECTIONS}
     for owner, model in owners.items():
-        if key in model.model_fields:
-            where = f"under [{owner}]" if owner else "at the top, before any [table]"
+        if key in model.model_fields and key != "parameters" and owner != section:
+            where = "at the top, before any [table]" if owner == "top" else f"under [{owner}]"
             return InputError(f"unknown key {key!r}; it belongs {where}")
-    return unknown("key", key, owners[section].model_fields)
+    if section == "agents" and (
+        takers := [name for name, kind in STRATEGIES.items() if key in kind.defaults()]
+    ):
+        return InputError(f"{key} is only for the strategy {' or '.join(takers)}")
+    return unknown("key", key, known)

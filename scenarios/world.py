@@ -9,13 +9,14 @@ from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.errors import InputError
 from mechanisms.network import Network
-from mechanisms.registry import create_mechanism, find_mechanism
+from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.spaces import Euclidean
+from scenarios.forecasts import Forecasts, own_predictor
+from scenarios.groups import Group, form_groups
 from scenarios.inputs import Inputs
 from scenarios.labels import labels
 from scenarios.places import read_nodes, read_places, wanted_columns
 from scenarios.population import Population, populate
-from scenarios.predictor import Predictor
 from scenarios.schema import MechanismEntry, PredictorSection, Scenario, blaming
 from scenarios.streams import stream
 
@@ -26,23 +27,28 @@ class World:
     population: Population
     mechanisms: dict[str, Mechanism]
     fixed_predictions: Floats | None
+    groups: list[Group]
     inputs: Inputs
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "World":
+    def of(cls, scenario: Scenario, inputs: Inputs | None = None) -> "World":
         """Read the scenario's files, and make every check that needs them."""
-        inputs = Inputs()
+        inputs = inputs or Inputs()
         with blaming(f"{scenario.origin}:"):
             population = populate(scenario, inputs)
             with blaming("[predictor]"):
                 fixed = _fixed_predictions(scenario.predictor, population, inputs)
+                own_predictor(scenario.predictor, population.space)
+            groups = form_groups(
+                scenario.agents, len(population.homes), stream(scenario.seed, "groups")
+            )
             mechanisms = {
                 label: _mechanism(entry, scenario.predictor.delta, population)
                 for label, entry in zip(
                     labels(scenario.mechanisms), scenario.mechanisms, strict=True
                 )
             }
-        return cls(scenario, population, mechanisms, fixed, inputs)
+        return cls(scenario, population, mechanisms, fixed, groups, inputs)
 
     @cached_property
     def scale(self) -> float:
@@ -66,9 +72,13 @@ class World:
             }
         return facts
 
-    def predictor(self, mechanism: Mechanism) -> Predictor:
-        homes, rng = self.population.homes, stream(self.scenario.seed, "predictor")
-        return Predictor(self.scenario.predictor, mechanism, homes, self.fixed_predictions, rng)
+    def forecasts(self, mechanism: Mechanism, homes: Floats | None = None) -> Forecasts:
+        """The predictor at work for a mechanism: on the population, or on other `homes`."""
+        homes, rng = (
+            self.population.homes if homes is None else homes,
+            stream(self.scenario.seed, "predictor"),
+        )
+        return Forecasts(self.scenario.predictor, mechanism, homes, self.fixed_predictions, rng)
 
     def replay(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         """The scenario with its defaults spelt out, and the files that must lie beside it."""
@@ -97,11 +107,11 @@ class World:
 
             tables["space"] = {"kind": "network", "file": "input-space.graphml"}
             files["input-space.graphml"] = graphml_of(self.population.drawing)
-        return {key: tables[key] for key in Scenario.model_fields}, files
+        return {key: tables[key] for key in Scenario.model_fields if key in tables}, files
 
 
 def _mechanism(entry: MechanismEntry, delta: float, population: Population) -> Mechanism:
-    inherited = {"delta": delta} if "delta" in find_mechanism(entry.name).defaults() else {}
+    inherited = {"delta": delta} if "delta" in MECHANISMS.find(entry.name).defaults() else {}
     mechanism = create_mechanism(entry.name, population.space, **inherited | entry.parameters)
     with blaming(f"mechanism {entry.name!r}:"):
         mechanism.check(len(population.homes))

@@ -26,7 +26,10 @@ def _holds_tables(value: Any) -> bool:
 
 def _assignments(table: Mapping[str, Any]) -> str:
     # tomli-w gives each entry of a list a line of its own, which buries a list of points.
-    return "".join(f"{key} = {_value(value, may_wrap=True)}\n" for key, value in table.items())
+    return "".join(
+        f"{key if key.isascii() and key.isidentifier() else _value(key)} = {_value(value, may_wrap=True)}\n"
+        for key, value in table.items()
+    )
 
 
 def _value(value: Any, may_wrap: bool = False) -> str:

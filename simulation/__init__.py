@@ -6,10 +6,33 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from simulation.model import FacilityModel
     from simulation.results import Results, play
+    from simulation.study.audits import audit
+    from simulation.study.claims import reproduce
+    from simulation.study.starts import equilibria
+    from simulation.study.sweep import sweep
+    from simulation.study.worst_cases import worst_case
 
-__all__ = ["FacilityModel", "Results", "play"]
+__all__ = [
+    "FacilityModel",
+    "Results",
+    "audit",
+    "equilibria",
+    "play",
+    "reproduce",
+    "sweep",
+    "worst_case",
+]
 
-_HOMES = {"FacilityModel": "model", "Results": "results", "play": "results"}
+_HOMES = {
+    "FacilityModel": "model",
+    "Results": "results",
+    "audit": "study.audits",
+    "equilibria": "study.starts",
+    "play": "results",
+    "reproduce": "study.claims",
+    "sweep": "study.sweep",
+    "worst_case": "study.worst_cases",
+}
 
 
 def __getattr__(name: str) -> Any:

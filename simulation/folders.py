@@ -23,7 +23,7 @@ def fresh_folder(name: str) -> Path:
 
 def check_folder(folder: Path, overwrite: bool) -> None:
     """Refuse a folder that cannot take results, before any time is spent on them."""
-    with _write_errors(folder):
+    with write_errors(folder):
         if folder.is_dir() and any(folder.iterdir()):
             if not overwrite:
                 raise InputError(
@@ -47,14 +47,21 @@ def check_folder(folder: Path, overwrite: bool) -> None:
 def staged(folder: Path, overwrite: bool) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` once they are all written."""
     check_folder(folder, overwrite)
-    with _write_errors(folder):
+    with moved_in(folder, last=SUMMARY) as scratch:
+        yield scratch
+
+
+@contextmanager
+def moved_in(folder: Path, last: str) -> Iterator[Path]:
+    """The same without the checks. The file `last` is there only when all the others are."""
+    with write_errors(folder):
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
         try:
             yield scratch
-            (folder / SUMMARY).unlink(missing_ok=True)
-            for path in sorted(scratch.iterdir(), key=lambda path: path.name == SUMMARY):
+            (folder / last).unlink(missing_ok=True)
+            for path in sorted(scratch.iterdir(), key=lambda path: path.name == last):
                 path.replace(folder / path.name)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
@@ -63,7 +70,7 @@ def staged(folder: Path, overwrite: bool) -> Iterator[Path]:
 
 
 @contextmanager
-def _write_errors(folder: Path) -> Iterator[None]:
+def write_errors(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -31,6 +31,7 @@ def against_optimum(
         "balanced_optimum": balanced.cost if balanced else None,
         "balanced_optimum_exact": balanced.exact if balanced else None,
         "ratio": ratio(float(snapshot.costs.sum()), optimum.cost),
+        "honest_ratio": ratio(float(snapshot.honest_costs.sum()), optimum.cost),
         "guarantee": guarantee(mechanism, homes, snapshot.predictions, predictor, optimum, honest),
     }
 

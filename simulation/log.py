@@ -11,6 +11,7 @@ import pandas as pd
 
 from mechanisms.arrays import Floats
 from mechanisms.spaces import Space
+from scenarios.world import World
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,13 @@ class Round:
     optimum_lower_bound: float
     balanced_optimum_exact: bool | None
     facilities_latlon: list[Any] | None
+    honest_ratio: float | None
+    price_of_lying: float | None
+    max_cost: float
+    max_lie: float
+    mean_lie: float | None
+    liars_gain: float | None
+    honest_loss: float | None
 
 
 FIGURES = [field.name for field in fields(Round)]
@@ -58,11 +66,43 @@ def ratio(cost: float, optimum: float) -> float | None:
     return 1.0 if abs(cost - optimum) <= 1e-12 * optimum else cost / optimum
 
 
-def agent_frame(
-    space: Space, homes: Floats, rounds: Iterable[tuple[int, Snapshot]]
-) -> pd.DataFrame:
+def lying_figures(
+    space: Space, homes: Floats, snapshot: Snapshot, members: Any = slice(None)
+) -> dict[str, Any]:
+    """How much these agents lie, and how they fare beside a round in which everybody is honest."""
+    homes, reports = homes[members], snapshot.reports[members]
+    gains, liars = (snapshot.honest_costs - snapshot.costs)[members], (reports != homes).any(axis=1)
+    lies = space.paired_distances(homes[liars], reports[liars])
+    return {
+        "liars": len(lies),
+        "max_cost": float(snapshot.costs[members].max()),
+        "max_lie": float(lies.max(initial=0)),
+        "mean_lie": float(lies.mean()) if liars.any() else None,
+        "liars_gain": float(gains[liars].mean()) if liars.any() else None,
+        "honest_loss": None if liars.all() else 0.0 - float(gains[~liars].mean()),
+    }
+
+
+def strategy_figures(world: World, snapshot: Snapshot) -> list[dict[str, Any]]:
+    """A row of strategies.csv for each group of agents."""
+    space, homes = world.population.space, world.population.homes
+    return [
+        {
+            "strategy": group.label,
+            "agents": len(group.members),
+            "mean_cost": float(snapshot.costs[group.members].mean()),
+            **lying_figures(space, homes, snapshot, group.members),
+        }
+        for group in world.groups
+    ]
+
+
+def agent_frame(world: World, rounds: Iterable[tuple[int, Snapshot]]) -> pd.DataFrame:
     """A row for each agent in each round, with the columns of agents.csv."""
-    frames = []
+    space, homes, frames = world.population.space, world.population.homes, []
+    strategies = np.empty(len(homes), dtype=object)
+    for group in world.groups:
+        strategies[group.members] = group.label
     for number, snapshot in rounds:
         columns: dict[str, Any] = {"round": number, "agent": np.arange(len(homes))}
         points = {"true": homes, "report": snapshot.reports, "prediction": snapshot.predictions}
@@ -71,7 +111,7 @@ def agent_frame(
                 columns[f"{name}_{axis}"] = (
                     space.plain(rows) if "network" in space.kinds else rows[:, axis]
                 )
-        frames.append(pd.DataFrame(columns | {"cost": snapshot.costs}))
+        frames.append(pd.DataFrame(columns | {"strategy": strategies, "cost": snapshot.costs}))
     return pd.concat(frames, ignore_index=True)
 
 
@@ -86,9 +126,9 @@ class RoundCollector(mesa.DataCollector):
     `get_agent_vars_dataframe` gives them in Mesa's usual shape.
     """
 
-    def __init__(self, space: Space, homes: Floats) -> None:
+    def __init__(self, world: World) -> None:
         super().__init__({name: partial(_figure, name) for name in FIGURES})
-        self._space, self._homes = space, homes
+        self._world = world
         self.rounds: list[Round] = []
         self.snapshots: list[Snapshot] = []
 
@@ -98,7 +138,7 @@ class RoundCollector(mesa.DataCollector):
         self.collect(model)
 
     def get_agent_vars_dataframe(self) -> pd.DataFrame:
-        frame = agent_frame(self._space, self._homes, enumerate(self.snapshots))
+        frame = agent_frame(self._world, enumerate(self.snapshots))
         # Mesa numbers its agents from 1.
         index = pd.MultiIndex.from_arrays(
             [frame["round"], frame["agent"] + 1], names=["Step", "AgentID"]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import mesa
 import numpy as np
 
-from agents import STRATEGIES
+from agents import Strategy
 from agents.board import Board
 from agents.resident import Resident
 from agents.search import RELATIVE_TOLERANCE
@@ -19,7 +19,7 @@ from scenarios.streams import stream
 from scenarios.world import World
 from simulation.guarantees import against_optimum
 from simulation.history import History
-from simulation.log import Round, RoundCollector, Snapshot
+from simulation.log import Round, RoundCollector, Snapshot, lying_figures, ratio
 from simulation.optima import Optima
 
 
@@ -35,39 +35,70 @@ class FacilityModel(mesa.Model):
         scenario: ScenarioSource | World,
         mechanism: str | None = None,
         *,
+        _attempt: int | None = None,
         _optima: Optima | None = None,
         _tick: Callable[[], None] = lambda: None,
     ) -> None:
         world = scenario if isinstance(scenario, World) else World.of(load_scenario(scenario))
         settings, space, homes = world.scenario, world.population.space, world.population.homes
-        super().__init__(rng=settings.seed)
+        # Attempts at an equilibrium differ in how play starts and goes, not in who plays.
+        attempt = () if _attempt is None else (_attempt,)
+        super().__init__(rng=int(stream(settings.seed, "behaviour", *attempt).integers(2**63)))
         self.label = next(iter(world.mechanisms)) if mechanism is None else mechanism
         if self.label not in world.mechanisms:
             raise unknown("mechanism of this scenario", self.label, world.mechanisms)
         self.mechanism = world.mechanisms[self.label]
         self.round = 0
-        self.datacollector = RoundCollector(space, homes)
+        self.datacollector = RoundCollector(world)
 
         self._world, self._homes, self._tick = world, homes, _tick
         self._optima = _optima or Optima(space, homes)
-        self._predictor = world.predictor(self.mechanism)
-        self._order, self._draws = stream(settings.seed, "order"), stream(settings.seed, "lottery")
+        self._forecasts = world.forecasts(self.mechanism)
+        self._order, self._draws = (
+            stream(settings.seed, "order", *attempt),
+            stream(settings.seed, "lottery"),
+        )
         self._history = History(1 if "network" in space.kinds else RELATIVE_TOLERANCE * world.scale)
+        self._guesses = stream(settings.seed, "guesses")
         self._priced: tuple[Lottery, Floats] | None = None
 
         start = homes
-        if settings.agents.start == "random":
-            start = space.sample(stream(settings.seed, "start"), len(homes))
-        self._board = Board(self.mechanism, start, self._predictor.predict(), world.scale)
-        strategy = STRATEGIES[settings.agents.strategy](tie=settings.agents.tie)
-        self._residents = [
-            Resident(self, self._board, index, home, strategy) for index, home in enumerate(homes)
-        ]
+        if settings.agents.start == "random" if _attempt is None else _attempt > 0:
+            start = space.sample(stream(settings.seed, "start", *attempt), len(homes))
+        self._board = Board(self.mechanism, start, self._forecasts.predict(), world.scale)
+        self._move_in()
         self._log()
+
+    def _move_in(self) -> None:
+        groups = self._world.groups
+        following = np.empty(len(self._homes), dtype=int)
+        for number, group in enumerate(groups):
+            following[group.members] = number
+        self._residents = [
+            Resident(self, self._board, index, self._homes, groups[number].strategy)
+            for index, number in enumerate(following.tolist())
+        ]
+        # Mesa 3.3 counts agents in a table that would keep every model alive for good.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        self._learners: list[Resident] = []
+        for group in groups:
+            members = [self._residents[index] for index in group.members.tolist()]
+            group.strategy.guarded(group.strategy.meet, members)
+            if type(group.strategy).learn is not Strategy.learn:
+                self._learners += members
+
+    def _samples(self) -> list[Floats]:
+        """What agents who know only the predictor have to go on."""
+        agents = self._world.scenario.agents
+        if agents.information == "predictions" or "predictions" not in self.mechanism.reads:
+            return []
+        if self._board.guesses and not self._world.scenario.predictor.redraw:
+            return list(self._board.guesses)
+        return [self._forecasts.sample(self._guesses) for _ in range(agents.samples)]
 
     def step(self) -> None:
         self.round += 1
-        self._board.begin_round(self._predictor.predict())
+        self._board.begin_round(self._forecasts.predict(), self._samples())
         if self._world.scenario.dynamics.schedule == "sequential":
             # A NumPy stream, since `shuffle_do` draws differently from one Mesa to the next.
             for index in self._order.permutation(len(self._residents)).tolist():
@@ -87,21 +118,27 @@ class FacilityModel(mesa.Model):
         snapshot = self._snapshot()
         wrong = wrong_predictions(space, homes, board.predictions, settings.predictor.epsilon)
         status, period = self._history.status(self.round, snapshot.reports, snapshot.predictions)
+        cost, honest_cost = float(snapshot.costs.sum()), float(snapshot.honest_costs.sum())
+        paid = space.distances(snapshot.facilities, homes).min(axis=0)
         figures = Round(
             round=self.round,
             status=status,
-            social_cost=float(snapshot.costs.sum()),
+            social_cost=cost,
             facilities=space.plain(snapshot.facilities),
-            liars=int((board.reports != homes).any(axis=1).sum()),
             max_regret=self._max_regret(),
             mac_holds=bool(wrong.sum() <= floor_share(settings.predictor.delta, len(homes))),
             period=period,
-            honest_cost=float(snapshot.honest_costs.sum()),
-            drawn_cost=float(space.distances(snapshot.facilities, homes).min(axis=0).sum()),
+            honest_cost=honest_cost,
+            drawn_cost=float(paid.sum()),
             facilities_latlon=self._world.population.degrees(snapshot.facilities),
+            price_of_lying=ratio(cost, honest_cost),
+            **lying_figures(space, homes, snapshot),
             **against_optimum(self._world, self._optima, self.mechanism, snapshot),
         )
         self.datacollector.record(self, figures, snapshot)
+        board.end_round(snapshot.reports, snapshot.facilities)
+        for agent in self._learners:
+            agent.strategy.guarded(agent.strategy.learn, agent, float(paid[agent.index]))
 
     def _snapshot(self) -> Snapshot:
         board, earlier = self._board, self.datacollector.snapshots[-1:]
@@ -113,7 +150,7 @@ class FacilityModel(mesa.Model):
             if earlier and (blind or np.array_equal(earlier[0].predictions, board.predictions)):
                 honest_costs = earlier[0].honest_costs
             else:
-                honest_costs = self._price(self.mechanism.place(self._homes, board.predictions))
+                honest_costs = self._price(self.mechanism.lottery(self._homes, board.predictions))
         drawn = board.lottery.draw(self._draws)
         return Snapshot(board.reports.copy(), board.predictions, costs, honest_costs, drawn)
 

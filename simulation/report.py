@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scenarios.world import World
 from simulation import wording
+from simulation.log import strategy_figures
 from simulation.results import Run
 
 MOST_LIARS_LISTED = 8
@@ -31,6 +32,7 @@ def report_page(world: World, runs: list[Run], pictures: dict[str, bytes], scena
         columns=wording.COLUMNS,
         rows=[wording.table_row(run) for run in runs],
         notes=wording.notes(runs),
+        strategy_columns=wording.STRATEGY_COLUMNS,
         pictures=pictures,
         mechanisms=[_details(world, run) for run in runs],
         scenario=scenario,
@@ -44,10 +46,11 @@ def _details(world: World, run: Run) -> dict[str, Any]:
     listed = liars[np.argsort(-gains, kind="stable")[:MOST_LIARS_LISTED]]
     return {
         "label": run.label,
-        "rule": run.mechanism.rule().replace("`", ""),
+        "rule": run.mechanism.summary().replace("`", ""),
         "source": run.mechanism.source,
         "facilities": wording.places_text(world, last.facilities),
         "regret": None if run.last.max_regret is None else wording.number(run.last.max_regret),
+        "strategies": [wording.strategy_row(row) for row in strategy_figures(world, last)],
         "liar_count": len(liars),
         "liars": zip(
             listed,

@@ -15,7 +15,7 @@ from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.schema import Scenario
 from scenarios.world import World
 from simulation.guarantees import against_optimum
-from simulation.log import Round, Snapshot, agent_frame
+from simulation.log import Round, Snapshot, agent_frame, strategy_figures
 from simulation.model import FacilityModel
 from simulation.optima import Optima
 from simulation.wording import percent
@@ -85,11 +85,16 @@ class Results:
     @property
     def agents(self) -> pd.DataFrame:
         """A row for each mechanism, round and agent, as in agents.csv."""
-        population, frames = self._world.population, []
+        frames = []
         for run in self._runs:
-            frames.append(agent_frame(population.space, population.homes, enumerate(run.snapshots)))
+            frames.append(agent_frame(self._world, enumerate(run.snapshots)))
             frames[-1].insert(0, "mechanism", run.label)
         return pd.concat(frames, ignore_index=True)
+
+    @property
+    def strategies(self) -> pd.DataFrame:
+        """A row for each mechanism, round and strategy, as in strategies.csv."""
+        return pd.DataFrame(strategy_rows(self._world, self._runs))
 
     def summary(self) -> dict[str, Any]:
         """Each mechanism's last round, as in summary.json."""
@@ -104,6 +109,7 @@ class Results:
                     "mechanism": run.label,
                     **asdict(run.last),
                     "nodes_tried": run.nodes_tried,
+                    "strategies": strategy_figures(world, run.snapshots[-1]),
                     "notes": run.notes,
                 }
                 for run in self._runs
@@ -127,11 +133,20 @@ def play(
     scenario: ScenarioSource,
     overrides: Mapping[str, Any] | None = None,
     *,
-    mechanisms: Sequence[str] = (),
+    mechanisms: Sequence[Any] = (),
 ) -> Results:
     """Play every mechanism of a scenario. The arguments are those of `load_scenario`."""
     world = World.of(load_scenario(scenario, overrides, mechanisms=mechanisms))
     return Results(world, play_world(world))
+
+
+def strategy_rows(world: World, runs: list[Run]) -> list[dict[str, Any]]:
+    return [
+        {"mechanism": run.label, "round": number, **row}
+        for run in runs
+        for number, snapshot in enumerate(run.snapshots)
+        for row in strategy_figures(world, snapshot)
+    ]
 
 
 def turns(scenario: Scenario, n: int) -> int:

@@ -6,8 +6,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from scenarios.world import World
 from scenarios.writing import scenario_text
 from simulation.folders import SUMMARY, staged
@@ -15,8 +13,8 @@ from simulation.log import agent_frame
 from simulation.plots import draw_all
 from simulation.plots.style import png
 from simulation.report import report_page
-from simulation.results import Run
-from simulation.spreadsheets import write_csv
+from simulation.results import Run, strategy_rows
+from simulation.spreadsheets import write_csv, write_rows
 
 
 def save_run(
@@ -42,13 +40,13 @@ def save_run(
 
 
 def _write_logs(world: World, runs: list[Run], folder: Path) -> None:
-    space, homes = world.population.space, world.population.homes
     rows = [{"mechanism": run.label, **asdict(figures)} for run in runs for figures in run.rounds]
-    with open(folder / "rounds.csv", "w", encoding="utf-8", newline="") as file:
-        write_csv(pd.DataFrame(rows, dtype=object), file)
+    for name, table in (("rounds", rows), ("strategies", strategy_rows(world, runs))):
+        with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
+            write_rows(table, file)
     with open(folder / "agents.csv", "w", encoding="utf-8", newline="") as file:
         for run in runs:
             for number, snapshot in enumerate(run.snapshots):
-                frame = agent_frame(space, homes, [(number, snapshot)])
+                frame = agent_frame(world, [(number, snapshot)])
                 frame.insert(0, "mechanism", run.label)
                 write_csv(frame, file, header=not file.tell())

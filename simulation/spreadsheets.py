@@ -1,6 +1,8 @@
 """CSV files that are safe to open in a spreadsheet."""
 
+import csv
 import json
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 import pandas as pd
@@ -12,7 +14,7 @@ def as_text(text: str) -> str:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)
     return as_text(value) if isinstance(value, str) else value
 
@@ -23,3 +25,13 @@ def write_csv(frame: pd.DataFrame, file: TextIO, header: bool = True) -> None:
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         safe[name] = pd.Series([_cell(value) for value in frame[name]], frame.index, dtype=object)
     safe.to_csv(file, header=header, index=False, lineterminator="\n")
+
+
+def write_rows(
+    rows: Sequence[Mapping[str, Any]], file: TextIO, columns: Sequence[str] = ()
+) -> None:
+    """The same for a few rows. The header is written if the file is empty."""
+    writer, columns = csv.writer(file, lineterminator="\n"), columns or list(rows[0])
+    if not file.tell():
+        writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)

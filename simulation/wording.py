@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechanisms.counts import floor_share
+from scenarios.schema import ERRORS
 from scenarios.world import World
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ COLUMNS = [
     "ratio",
     "guarantee",
 ]
+STRATEGY_COLUMNS = ["strategy", "liars", "mean lie", "liars gain", "honest lose", "mean cost"]
 
 
 def number(value: float | None, missing: str = "–") -> str:
@@ -43,12 +45,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def point_text(point: Any) -> str:
+def point_text(point: Any, digits: int = 4) -> str:
     if isinstance(point, list):
-        return f"({', '.join(map(point_text, point))})"
-    return (
-        str(point) if isinstance(point, str | int) else f"{point:.{7 if abs(point) >= 1e4 else 4}g}"
-    )
+        return f"({', '.join(point_text(value, digits) for value in point)})"
+    if isinstance(point, str | int):
+        return str(point)
+    return f"{point:.{max(digits, 7) if abs(point) >= 1e4 else digits}g}"
 
 
 def latlon_text(place: list[float]) -> str:
@@ -68,7 +70,7 @@ def setting(world: World) -> list[str]:
     scenario, facts, predictor = world.scenario, world.facts, world.scenario.predictor
     space, unit = world.population.space, " km" if "projection" in facts else ""
     lines = [
-        f"{counted(len(world.population.homes), 'agent')} ({scenario.agents.strategy}) "
+        f"{counted(len(world.population.homes), 'agent')} ({_strategies(world)}) "
         f"{'in' if space.dimensions > 1 else 'on'} {space.title}, "
         f"{counted(scenario.rounds, 'round')}, seed {scenario.seed}."
     ]
@@ -83,21 +85,42 @@ def setting(world: World) -> list[str]:
     promise = f"ε = {predictor.epsilon:g}{unit}, δ = {predictor.delta:g}"
     if world.fixed_predictions is not None:
         lines.append(f"Predictions: given, and checked against {promise}.")
-    elif predictor.delta or predictor.epsilon or predictor.rate:
+    elif predictor.delta or predictor.epsilon or predictor.rate or predictor.errors not in ERRORS:
         errors = f"independent errors ({predictor.errors})"
         when = "drawn each round" if predictor.redraw else "drawn once"
         n = len(world.population.homes)
-        if not predictor.independent:
+        if predictor.errors not in ERRORS:
+            errors = f"from {predictor.errors}"
+        elif not predictor.independent:
             errors = f"{floor_share(predictor.delta, n):,} of {n:,} wrong ({predictor.errors})"
         lines.append(f"Predictions: {promise}, {errors}, {when}.")
     elif any("predictions" in mechanism.reads for mechanism in world.mechanisms.values()):
         lines.append("Predictions: perfect.")
+    if scenario.agents.information == "predictor":
+        lines.append(
+            f"Agents see only {counted(scenario.agents.samples, 'sample')} of the predictor."
+        )
     if projection := facts.get("projection"):
         lines.append(
             f"Lat/lon is projected to km around {latlon_text(projection['centre_latlon'])}; "
             f"distances between homes are too long by at most {percent(projection['worst_distortion'])}."
         )
     return lines
+
+
+def _strategies(world: World) -> str:
+    if len(world.groups) == 1:
+        return world.groups[0].label
+    return ", ".join(f"{len(group.members):,} {group.label}" for group in world.groups)
+
+
+def strategy_row(figures: dict[str, Any]) -> list[str]:
+    amounts = [figures[key] for key in ("mean_lie", "liars_gain", "honest_loss", "mean_cost")]
+    return [
+        figures["strategy"],
+        f"{figures['liars']:,} of {figures['agents']:,}",
+        *map(number, amounts),
+    ]
 
 
 def table_row(run: "Run") -> list[str]:

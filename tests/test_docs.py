@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from agents import STRATEGIES
 from scenarios.schema import SECTIONS, Scenario
 from simulation import play
 from simulation.log import Round
@@ -33,7 +34,7 @@ def mechanism_table():
     for name, kind in BUILT_IN.items():
         cells = (
             f"`{name}`",
-            kind.rule(),
+            kind.summary(),
             kind.where(),
             kind.strategyproof,
             kind.guarantee,
@@ -50,8 +51,15 @@ def test_the_mechanism_table_is_the_registry():
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("scenarios", {key for part in SECTIONS.values() for key in part.model_fields}),
+        (
+            "scenarios",
+            {key for part in SECTIONS.values() for key in part.model_fields} - {"parameters"},
+        ),
         ("scenarios", set(Scenario.model_fields) - {*SECTIONS, "mechanisms"}),
+        (
+            "model",
+            {key for kind in STRATEGIES.values() if kind.built_in for key in kind.defaults()},
+        ),
         ("output", {field.name for field in fields(Round)}),
         ("mechanisms", {key for kind in BUILT_IN.values() for key in kind.defaults()}),
     ],

@@ -1,5 +1,6 @@
 """What users stored with an earlier release must still open. Never edit these samples."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -17,3 +18,14 @@ def test_a_stored_run_replays_with_every_column(folder, cli):
         # Placements are JSON text, whose last digits vary with the processor; costs stand for them.
         columns = [column for column in stored if not column.startswith("facilities")]
         pd.testing.assert_frame_equal(again[columns], stored[columns], rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.glob("sweep-*")), ids=lambda path: path.name)
+def test_a_stored_sweep_is_recognised_and_whole(folder, cli):
+    shutil.copytree(folder, "sweep")
+    done = cli(
+        "sweep", STORED / "run-1", "--vary", "predictor.delta=0,0.2", "--seeds", 2, "--out", "sweep"
+    )
+    assert "4 were already finished" in done.out
+    stored = pd.read_csv(folder / "results.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("sweep/results.csv")[list(stored)], stored)

@@ -6,8 +6,10 @@ import sys
 import typer
 
 from mechanisms.errors import InputError
+from simulation.cli import studies
 from simulation.cli.catalogue import list_command
 from simulation.cli.run import run_command
+from simulation.cli.sweep import sweep_command
 
 app = typer.Typer(
     help="Where to put facilities when people may lie about where they live. "
@@ -19,6 +21,11 @@ app = typer.Typer(
 )
 app.command("run")(run_command)
 app.command("list")(list_command)
+app.command("audit")(studies.audit_command)
+app.command("worst-case")(studies.worst_case_command)
+app.command("equilibria")(studies.equilibria_command)
+app.command("sweep")(sweep_command)
+app.command("reproduce")(studies.reproduce_command)
 
 
 def main(arguments: list[str] | None = None) -> None:

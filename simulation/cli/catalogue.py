@@ -4,6 +4,7 @@ from agents import STRATEGIES
 from mechanisms.base import Mechanism
 from mechanisms.registry import MECHANISMS
 from scenarios.loading import bundled_scenarios
+from scenarios.predictor import PREDICTORS
 from scenarios.schema import ERRORS, GENERATORS, GRAPHS
 from simulation.cli import terminal
 
@@ -15,12 +16,12 @@ TRUTHFULNESS = {
 }
 
 
-def list_command() -> None:
+def list_command(plugin: terminal.PluginOption = None) -> None:
     """Show the mechanisms, strategies, predictors, generators, graphs and bundled scenarios."""
     sections = {
         "Mechanisms": {name: _described(kind) for name, kind in MECHANISMS.items()},
         "Strategies": {name: kind.summary() for name, kind in STRATEGIES.items()},
-        "Predictors' errors": ERRORS,
+        "Predictors' errors": ERRORS | {name: kind.summary() for name, kind in PREDICTORS.items()},
         "Generators": GENERATORS,
         "Graphs": GRAPHS,
         "Scenarios": bundled_scenarios(),
@@ -36,4 +37,4 @@ def _described(kind: type[Mechanism]) -> str:
     facts += [f"ratio: {kind.guarantee}"] if kind.guarantee else []
     facts += [f"takes {', '.join(kind.defaults())}"] if kind.defaults() else []
     facts += [f"source: {kind.source}"] if kind.source else []
-    return f"{kind.rule()}\n[{' | '.join(facts)}]"
+    return f"{kind.summary()}\n[{' | '.join(facts)}]"

@@ -1,10 +1,5 @@
 """`run`"""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
 from scenarios.loading import load_scenario
 from scenarios.world import World
 from simulation import wording
@@ -17,12 +12,10 @@ def run_command(
     settings: terminal.SetOption = None,
     mechanism: terminal.MechanismOption = None,
     seed: terminal.SeedOption = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The results folder; by default a new one in results/."),
-    ] = None,
+    out: terminal.OutOption = None,
     overwrite: terminal.OverwriteOption = False,
     as_json: terminal.JsonOption = False,
+    plugin: terminal.PluginOption = None,
 ) -> None:
     """Play a scenario: who lied, and what did it cost everyone?"""
     overrides = terminal.overrides(settings, seed)
@@ -47,6 +40,9 @@ def run_command(
 
     screen.print()
     screen.print(terminal.table(wording.COLUMNS, map(wording.table_row, runs), text_columns=2))
+    for run in results.summary()["runs"] if len(world.groups) > 1 else []:
+        columns = [f"under {run['mechanism']}", *wording.STRATEGY_COLUMNS[1:]]
+        screen.print("", terminal.table(columns, map(wording.strategy_row, run["strategies"]), 1))
     screen.print(f"\n{wording.conclusion(world, runs)}\n", style="bold")
     for note in wording.notes(runs):
         screen.print(f"· {note}")

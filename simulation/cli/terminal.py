@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -14,6 +15,7 @@ from rich.table import Table
 
 from mechanisms.errors import InputError
 from scenarios.loading import parse_value
+from scenarios.plugins import load_plugin
 
 # Work that ends sooner than this shows no bar.
 PATIENCE_SECONDS = 1.0
@@ -32,6 +34,18 @@ MechanismOption = Annotated[
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed.")]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print JSON alone, and write files only with --out.")
+]
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE.py",
+        help="Run this file for your own mechanisms, strategies and predictors.",
+        callback=lambda paths: [path for path in paths or [] if load_plugin(path)],
+    ),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The results folder; by default a new one in results/."),
 ]
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace the results that are in --out.")
@@ -74,8 +88,8 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
 
 @contextmanager
-def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
-    """A function to call `total` times. On a terminal, a bar appears once the work proves long."""
+def progress(title: str, total: int | None) -> Iterator[Callable[[], None]]:
+    """A function to call `total` times, if that is known. Long work shows a bar on a terminal."""
     screen = console(stderr=True)
     if not screen.is_terminal:
         yield lambda: None

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -48,9 +50,10 @@ def test_search_needs_only_a_definition_and_ignores_what_it_claims():
 
 @pytest.mark.parametrize(("tie", "expected"), [("truth", 1), ("keep", 5)])
 def test_tie_rules(tie, expected):
-    reports = np.full((3, 1), 5.0)
-    board = Board(create_mechanism("median", box(1)), reports, reports, 1)
-    assert STRATEGIES["best-response"](tie=tie).choose(board, 0, np.array([1.0])) == [expected]
+    reports, home = np.full((3, 1), 5.0), np.array([1.0])
+    found = Board(create_mechanism("median", box(1)), reports, reports, 1).respond(0, home)
+    agent = SimpleNamespace(home=home, report=reports[0])
+    assert STRATEGIES["best-response"](tie=tie).settle(agent, found) == [expected]
 
 
 def test_answers_are_forgotten_when_a_report_or_the_predictions_change():

@@ -18,7 +18,7 @@ def predictor_of(n=100, dimensions=1, **section):
         "mechanisms": ["follow-predictions"],
     }
     world = World.of(load_scenario(tables))
-    return world.population.homes, world.predictor(world.mechanisms["follow-predictions"])
+    return world.population.homes, world.forecasts(world.mechanisms["follow-predictions"])
 
 
 @pytest.mark.parametrize("errors", ERRORS)

@@ -12,7 +12,14 @@ from scenarios import bundled_scenarios
 from simulation import run_folder
 
 ROOT = Path(__file__).parents[2]
-FILES = {"summary.json", "rounds.csv", "agents.csv", "scenario.toml", "report.html"}
+FILES = {
+    "summary.json",
+    "rounds.csv",
+    "agents.csv",
+    "strategies.csv",
+    "scenario.toml",
+    "report.html",
+}
 FILES |= {"ratio.png", "reports.png", "map.png"}
 NAN = float("nan")
 

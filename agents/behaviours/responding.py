@@ -1,0 +1,115 @@
+"""Strategies that search for a best response, and differ in what they respond to."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from agents.board import Board
+from agents.search import Response
+from agents.strategy import Strategy, register
+from mechanisms.arrays import Floats
+from mechanisms.base import Number
+
+if TYPE_CHECKING:
+    from agents.resident import Resident
+
+
+@register
+class BestResponse(Strategy):
+    """Searches for the report with the least expected cost, given the others' reports. Any lie
+    costs it `lie_cost`, plus `stretch_cost` for each unit of distance; with probability `inertia`
+    it sits a round out."""
+
+    lie_cost: Annotated[Number, Field(ge=0)] = 0.0
+    stretch_cost: Annotated[Number, Field(ge=0)] = 0.0
+    inertia: Annotated[Number, Field(ge=0, le=1)] = 0.0
+
+    def choose(self, agent: "Resident") -> Floats:
+        if self.inertia and agent.rng.random() < self.inertia:
+            return agent.report
+        return self.settle(agent, self._search(agent))
+
+    def is_content(self, agent: "Resident") -> bool:
+        return not self._search(agent).regret
+
+    def _search(self, agent: "Resident") -> Response:
+        if not (self.lie_cost or self.stretch_cost):
+            return agent.best_response()
+        board, home = agent.board, agent.home
+        curve = board.curve(agent.index, home)
+
+        def with_scruples(tries: Floats) -> Floats:
+            stretch = board.space.distances(home[None], tries)[0]
+            return (
+                curve(tries)
+                + self.lie_cost * (tries != home).any(axis=1)
+                + self.stretch_cost * stretch
+            )
+
+        return board.search(agent.index, home, with_scruples)
+
+
+@register
+class LevelK(Strategy):
+    """Level 0 tells the truth. Each higher `level` knows where everybody lives, and best-responds
+    to a population of the level below."""
+
+    name = "level-k"
+
+    level: Annotated[int, Field(strict=True, ge=0, le=100)] = 1
+
+    def choose(self, agent: "Resident") -> Floats:
+        board, homes = agent.board, agent.everybody
+        if not self.level:
+            return agent.home
+        return _answer(_level(board, homes, self.level - 1), agent.index, agent.home)
+
+
+def _level(board: Board, homes: Floats, level: int) -> Board:
+    """The round as it would be if everybody were of this level."""
+
+    def imagine() -> Board:
+        if not level:
+            return board.imagining(homes)
+        below = _level(board, homes, level - 1)
+        return board.imagining(np.array([_answer(below, *agent) for agent in enumerate(homes)]))
+
+    return board.shared(("level", level), imagine)
+
+
+def _answer(board: Board, index: int, home: Floats) -> Floats:
+    found = board.respond(index, home)
+    return home if found.truth_is_best else found.report
+
+
+@register
+class FictitiousPlay(Strategy):
+    """Best-responds to the others' reports of all past rounds, or of the last `window`, each
+    round as likely as any other."""
+
+    window: Annotated[int, Field(strict=True, ge=1)] | None = None
+
+    def meet(self, group: Sequence["Resident"]) -> None:
+        past: list[Floats] = []
+        for agent in group:
+            agent.memory["past"] = past
+
+    def learn(self, agent: "Resident", cost: float) -> None:
+        past = agent.memory["past"]
+        if not past or past[-1] is not agent.board.previous:
+            past.append(agent.board.previous)
+            del past[: -(self.window or len(past))]
+
+    def choose(self, agent: "Resident") -> Floats:
+        board, past = agent.board, agent.memory["past"]
+        profiles = board.shared(("past", id(past)), lambda: _tallied(past))
+        return self.settle(
+            agent,
+            board.search(agent.index, agent.home, board.curve(agent.index, agent.home, profiles)),
+        )
+
+
+def _tallied(profiles: list[Floats]) -> list[Any]:
+    return list(zip(*np.unique(profiles, axis=0, return_counts=True), strict=True))

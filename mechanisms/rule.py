@@ -1,0 +1,101 @@
+"""What mechanisms, strategies and predictors share: a name, parameters and a registry."""
+
+import re
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from mechanisms.errors import InputError, unknown
+
+OWN_PACKAGES = ("agents.", "mechanisms.", "scenarios.", "simulation.")
+Result = TypeVar("Result")
+
+
+class Rule(BaseModel):
+    """Fields are parameters. The first paragraph of the docstring is shown in `list`."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False
+    )
+
+    # By default the class's own name: `MyRule` is "my-rule".
+    name: ClassVar[str]
+    built_in: ClassVar[bool]
+    # Fields that the scenario fills in, and that are no parameters.
+    context: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.built_in = cls.__module__.startswith(OWN_PACKAGES)
+        if "name" not in vars(cls):
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+
+    @classmethod
+    def summary(cls) -> str:
+        return " ".join((cls.__doc__ or "").split("\n\n")[0].split())
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        """The parameters and their defaults; None where there is no fixed one."""
+        return {
+            name: None if field.is_required() else field.get_default(call_default_factory=True)
+            for name, field in cls.model_fields.items()
+            if name not in cls.context
+        }
+
+    def guarded(self, method: Callable[..., Result], *arguments: Any) -> Result:
+        """Call a method. A user's gets arrays that it cannot spoil, and its faults are bad input."""
+        if self.built_in:
+            return method(*arguments)
+        try:
+            return method(*(a.copy() if isinstance(a, np.ndarray) else a for a in arguments))
+        except Exception as error:
+            source = getattr(getattr(method, "__code__", None), "co_filename", "")
+            raise InputError(f"{self.name!r} failed: {located(error, source)}") from error
+
+
+def located(error: BaseException, source: str) -> str:
+    """An exception in one line, with the last place that it passed in the file `source`."""
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == source
+    ]
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return f"{source}, line {lines[-1]}: {cause}" if lines else cause
+
+
+Kind = TypeVar("Kind", bound=Rule)
+
+
+class Registry(Mapping[str, type[Kind]], Generic[Kind]):
+    """The rules of one sort, by name."""
+
+    def __init__(self, sort: str) -> None:
+        self.sort = sort
+        self._kinds: dict[str, type[Kind]] = {}
+
+    def __getitem__(self, name: str) -> type[Kind]:
+        return self._kinds[name.strip().casefold()]
+
+    def __iter__(self) -> Iterator[str]:
+        return (kind.name for kind in self._kinds.values())
+
+    def __len__(self) -> int:
+        return len(self._kinds)
+
+    def register(self, kind: type[Result]) -> type[Result]:
+        """Make a class known by its name. A user's class may replace an earlier user's class."""
+        new: Any = kind
+        if (old := self.get(new.name)) and old.built_in and old is not new:
+            raise InputError(f"the {self.sort} {new.name!r} is built in; give yours another name")
+        self._kinds[new.name.casefold()] = new
+        return kind
+
+    def find(self, name: str) -> type[Kind]:
+        if name not in self:
+            raise InputError(f"{unknown(self.sort, name, self)} (one of your own needs --plugin)")
+        return self[name]

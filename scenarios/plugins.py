@@ -1,0 +1,73 @@
+"""Users' own mechanisms, strategies and predictors: from a file, or passed as classes."""
+
+import inspect
+import sys
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from agents import STRATEGIES, Strategy
+from mechanisms import MECHANISMS, InputError, Mechanism
+from mechanisms.rule import Registry, Rule, located
+from scenarios.predictor import PREDICTORS, Predictor
+from scenarios.text import decode, read_bytes
+
+REGISTRIES: dict[type[Rule], Registry[Any]] = {
+    Mechanism: MECHANISMS,
+    Strategy: STRATEGIES,
+    Predictor: PREDICTORS,
+}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A plugin file's text. It can travel to a worker that cannot see the file."""
+
+    path: str
+    source: str
+
+    def load(self) -> list[type[Rule]]:
+        """Run the file, and register every rule that it defines."""
+        module = ModuleType(f"facility_game_plugin_{sha256(self.source.encode()).hexdigest()[:12]}")
+        module.__file__, module.__dict__["__plugin__"] = self.path, self
+        sys.modules[module.__name__] = module
+        try:
+            exec(compile(self.source, self.path, "exec"), module.__dict__)
+        except Exception as error:
+            raise InputError(
+                f"the plugin {self.path} cannot be loaded: {located(error, self.path)}"
+            ) from error
+        kinds = [kind for kind in vars(module).values() if is_rule(kind) and not kind.built_in]
+        # An abstract class that another builds on is a helper. Any other is a mistake to report.
+        kinds = [kind for kind in kinds if not (inspect.isabstract(kind) and kind.__subclasses__())]
+        if not kinds:
+            raise InputError(
+                f"the plugin {self.path} defines no subclass of Mechanism, Strategy or Predictor"
+            )
+        for kind in kinds:
+            adopt(kind)
+        return kinds
+
+
+def load_plugin(path: str | Path) -> list[str]:
+    """Run a Python file, and return the names of the rules that it adds."""
+    plugin = Plugin(str(path), decode(read_bytes(Path(path)), str(path)))
+    return [kind.name for kind in plugin.load()]
+
+
+def plugin_of(kind: type[Rule]) -> Plugin | None:
+    return getattr(sys.modules.get(kind.__module__), "__plugin__", None)
+
+
+def is_rule(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, tuple(REGISTRIES))
+
+
+def adopt(kind: type[Rule]) -> str:
+    """Register a class, and return its name."""
+    if missing := sorted(kind.__abstractmethods__):
+        raise InputError(f"{kind.__name__} must define the method {missing[0]}")
+    next(registry for base, registry in REGISTRIES.items() if issubclass(kind, base)).register(kind)
+    return kind.name

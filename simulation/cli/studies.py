@@ -1,0 +1,237 @@
+"""`audit`, `worst-case`, `equilibria` and `reproduce`"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simulation.cli import terminal
+from simulation.folders import check_folder, fresh_folder
+from simulation.study.findings import Findings
+from simulation.wording import counted, number, point_text, ratio_text
+
+MOST_PLACES_SHOWN = 12
+
+
+def _destination(out: Path | None, name: str, as_json: bool, overwrite: bool) -> Path | None:
+    folder = out or (None if as_json else fresh_folder(name))
+    if folder:
+        check_folder(folder, overwrite)
+    return folder
+
+
+def _deliver(findings: Findings, folder: Path | None, overwrite: bool, as_json: bool) -> bool:
+    """Save, and print the JSON if that is wanted. Return whether words are wanted instead."""
+    if folder:
+        findings.save(folder, overwrite=overwrite)
+    if as_json:
+        terminal.print_json(findings.summary())
+    return not as_json
+
+
+def _replay(path: Path, plugins: list[Path] | None) -> None:
+    options = "".join(f" --plugin {plugin}" for plugin in plugins or [])
+    terminal.console().print(f"Replay it: facility-game run {path}{options}", soft_wrap=True)
+
+
+def _crowd(instance: dict[str, Any]) -> str:
+    """An instance in a line: who lives where, and where they are predicted."""
+    heads = Counter(map(repr, zip(instance["locations"], instance["predictions"], strict=True)))
+    pairs = {
+        repr(pair): pair
+        for pair in zip(instance["locations"], instance["predictions"], strict=True)
+    }
+    # Enough digits to tell the places apart.
+    places = {repr(point): point for pair in pairs.values() for point in pair}.values()
+    digits = next(
+        (d for d in range(4, 17) if len({point_text(p, d) for p in places}) == len(places)), 17
+    )
+    parts = [
+        f"{heads[key]:,} at {point_text(home, digits)}"
+        + (f" (predicted at {point_text(guess, digits)})" if guess != home else "")
+        for key, (home, guess) in pairs.items()
+    ]
+    return "; ".join(parts[:MOST_PLACES_SHOWN]) + "; …" * (len(parts) > MOST_PLACES_SHOWN)
+
+
+def _lies(lie: dict[str, Any]) -> str:
+    return " ".join(
+        f"Agent {agent} at {point_text(home)} reports {point_text(report)} "
+        f"and pays {lying:.6g} instead of {honest:.6g}."
+        for agent, home, report, honest, lying in zip(
+            *(lie[key] for key in ("agents", "homes", "reports", "honest_costs", "lying_costs")),
+            strict=True,
+        )
+    )
+
+
+def audit_command(
+    scenario: Annotated[
+        str | None, typer.Argument(metavar="[SCENARIO]", help="Left out, instances are generated.")
+    ] = None,
+    mechanism: terminal.MechanismOption = None,
+    coalition: Annotated[
+        int, typer.Option(metavar="N", help="Also try lies by up to N agents together.")
+    ] = 1,
+    instances: Annotated[
+        int | None, typer.Option(metavar="N", help="How many instances to generate.")
+    ] = None,
+    settings: terminal.SetOption = None,
+    seed: terminal.SeedOption = None,
+    out: terminal.OutOption = None,
+    overwrite: terminal.OverwriteOption = False,
+    as_json: terminal.JsonOption = False,
+    plugin: terminal.PluginOption = None,
+) -> None:
+    """Look for a profitable lie, in one scenario or over many generated instances."""
+    from simulation.study.audits import audit
+
+    folder = _destination(out, "audit", as_json, overwrite)
+    with terminal.progress("Searching", None) as tick:
+        options: dict[str, Any] = {
+            "mechanisms": mechanism or (),
+            "coalition": coalition,
+            "instances": instances,
+        }
+        findings = audit(scenario, terminal.overrides(settings, seed), **options, _tick=tick)
+    if not _deliver(findings, folder if findings.files else out, overwrite, as_json):
+        return
+    screen = terminal.console()
+    for run in findings.summary()["runs"]:
+        searched, witness = run["searched"], run["witness"]
+        if witness is None:
+            teams = f" and {counted(searched['coalitions'], 'coalition')}" if coalition > 1 else ""
+            screen.print(f"{run['mechanism']}: no lie found, which is no proof.", style="bold")
+            screen.print(
+                f"Tried {counted(searched['reports'], 'report')} for {counted(searched['agents'], 'agent')}"
+                f"{teams} in {counted(searched['instances'], 'instance')}.\n"
+            )
+            continue
+        screen.print(
+            f"{run['mechanism']}: a lie pays, and gains {number(run['gain'])}.", style="bold"
+        )
+        if scenario is not None:
+            screen.print(_lies(run))
+        screen.print(f"A small witness: {_crowd(witness)}. {_lies(witness)}")
+        assert folder is not None
+        _replay(folder / witness["file"], plugin)
+        screen.print()
+
+
+def worst_case_command(
+    mechanism: Annotated[str, typer.Option(metavar="NAME", help="The mechanism to attack.")],
+    delta: Annotated[
+        float | None,
+        typer.Option(metavar="D", help="The share of wrong predictions; by default 0.05."),
+    ] = None,
+    tries: Annotated[
+        int | None, typer.Option(metavar="N", help="How many instances to try.")
+    ] = None,
+    settings: terminal.SetOption = None,
+    seed: terminal.SeedOption = None,
+    out: terminal.OutOption = None,
+    overwrite: terminal.OverwriteOption = False,
+    as_json: terminal.JsonOption = False,
+    plugin: terminal.PluginOption = None,
+) -> None:
+    """Search instances and MAC predictions for the highest ratio."""
+    from simulation.study.worst_cases import WorstCaseSearch
+
+    overrides = terminal.overrides(settings, seed) | (
+        {} if delta is None else {"predictor.delta": delta}
+    )
+    search = WorstCaseSearch(mechanism, overrides, tries)
+    folder = _destination(out, "worst-case", as_json, overwrite)
+    with terminal.progress("Searching", search.tries) as tick:
+        findings = search.findings(tick)
+    if _deliver(findings, folder, overwrite, as_json) and folder:
+        screen, found = terminal.console(), findings.summary()
+        screen.print(
+            f"{found['mechanism']}: the worst ratio found is {ratio_text(found['ratio'])}.",
+            style="bold",
+        )
+        bound = (
+            ""
+            if found["guarantee"] is None
+            else f" The proven bound is {ratio_text(found['guarantee'])}."
+        )
+        screen.print(
+            f"Tried {counted(found['tried'], 'instance')} of {found['n']:,} agents "
+            f"at δ = {found['delta']:g}; worse ones may exist.{bound}\n"
+            f"The instance: {_crowd(found)}."
+        )
+        _replay(folder / found["file"], plugin)
+
+
+def equilibria_command(
+    scenario: terminal.ScenarioArgument,
+    starts: Annotated[
+        int, typer.Option(metavar="N", help="The truth, and N - 1 random starts.")
+    ] = 20,
+    settings: terminal.SetOption = None,
+    mechanism: terminal.MechanismOption = None,
+    seed: terminal.SeedOption = None,
+    as_json: terminal.JsonOption = False,
+    plugin: terminal.PluginOption = None,
+) -> None:
+    """Play from many starts, and show the best and the worst equilibria found."""
+    from simulation.study.starts import equilibria
+
+    with terminal.progress("Playing", None) as tick:
+        overrides = terminal.overrides(settings, seed)
+        findings = equilibria(
+            scenario, overrides, mechanisms=mechanism or (), starts=starts, _tick=tick
+        )
+    if _deliver(findings, None, False, as_json):
+        rows = [
+            [
+                run["mechanism"],
+                f"{run['settled']} of {run['starts']}",
+                ratio_text(run["honest_ratio"]),
+                *(ratio_text(run[end]["ratio"]) if run[end] else "–" for end in ("best", "worst")),
+            ]
+            for run in findings.summary()["runs"]
+        ]
+        terminal.console().print(
+            terminal.table(
+                ["mechanism", "settled", "honest ratio", "best found", "worst found"], rows, 1
+            ),
+            "\nA start has settled when play stops in time and the search finds nobody "
+            "a better report. Other equilibria may exist. --json gives the reports.",
+        )
+
+
+def reproduce_command(
+    out: terminal.OutOption = None,
+    overwrite: terminal.OverwriteOption = False,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Measure the numbers that the paper states. Exits with 1 if a claim fails."""
+    from simulation.study.claims import CHECKS, reproduce
+
+    folder = _destination(out, "reproduce", as_json, overwrite)
+    with terminal.progress("Measuring", len(CHECKS)) as tick:
+        findings = reproduce(_tick=tick)
+    claims = findings.summary()["claims"]
+    failed = sum(not claim["holds"] for claim in claims)
+    if _deliver(findings, folder, overwrite, as_json):
+        verdicts = {"reference": "under the reference", "counterexample": "literal reading fails"}
+        rows = [
+            [
+                f"{claim['name']} [{claim['method']}]",
+                f"{claim['relation']} {number(claim['expected'])}",
+                number(claim["measured"], "∞"),
+                verdicts.get(claim["kind"], "holds") if claim["holds"] else "FAILS",
+            ]
+            for claim in claims
+        ]
+        grid = terminal.table(["claim", "bound", "measured", "verdict"], rows, 1)
+        grid.columns[0].no_wrap, grid.columns[1].no_wrap, grid.leading = False, True, 1
+        grid.columns[3].width = 11
+        terminal.console().print(
+            grid,
+            f"\n{len(claims) - failed} of {len(claims)} claims hold. A bound that holds on the instances "
+            f"tried is evidence, not proof.\nThe plot and the witnesses are in {folder}",
+        )
+    raise typer.Exit(1 if failed else 0)

@@ -1,0 +1,125 @@
+"""`sweep`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mechanisms.errors import InputError
+from scenarios.loading import parse_value
+from simulation.cli import terminal
+from simulation.folders import fresh_folder
+from simulation.wording import counted, ratio_text
+
+MOST_ROWS_SHOWN = 40
+
+
+def sweep_command(
+    scenario: terminal.ScenarioArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="Values for a key; several keys make a grid."),
+    ] = None,
+    zipped: Annotated[
+        bool, typer.Option("--zip", help="Take the keys' values side by side, not as a grid.")
+    ] = False,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs of each combination; by default 10.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder. An unfinished sweep in it is resumed."),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local workers; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")
+    ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Play failed runs again.")
+    ] = False,
+    settings: terminal.SetOption = None,
+    mechanism: terminal.MechanismOption = None,
+    seed: terminal.SeedOption = None,
+    plugin: terminal.PluginOption = None,
+) -> None:
+    """Play a scenario over changed keys and paired seeds. Exits with 1 if a run fails."""
+    from simulation.study.sweep import carry_out
+    from simulation.study.sweep.plan import Plan, describe
+
+    plan = Plan.of(
+        scenario,
+        _varied(vary or [], zipped),
+        terminal.overrides(settings, seed),
+        mechanism or (),
+        seeds,
+    )
+    screen, folder = terminal.console(), out or fresh_folder(f"{plan.base.name}-sweep")
+
+    def announce(finished: int) -> None:
+        resumed = f", of which {finished:,} were already finished" if finished else ""
+        size = f"{counted(len(plan.combinations), 'combination')} × {counted(plan.seeds, 'seed')}"
+        screen.print(
+            f"{size} = {counted(len(plan), 'run')}{resumed}, into {folder}", soft_wrap=True
+        )
+
+    try:
+        with terminal.progress("Sweeping", len(plan)) as tick:
+            done = carry_out(plan, folder, jobs, scheduler, retry_failed, announce, tick)
+    except KeyboardInterrupt:
+        terminal.console(stderr=True).print(
+            f"Stopped. The same command with --out {folder} resumes.", soft_wrap=True
+        )
+        raise typer.Exit(130) from None
+
+    # A long summary gives way to one row for each mechanism's best and worst combination.
+    shown = done.summary
+    if len(shown) > MOST_ROWS_SHOWN:
+        ranked = shown.sort_values("ratio_mean", kind="stable").groupby("mechanism")
+        shown = shown.loc[ranked.head(1).index.union(ranked.tail(1).index)]
+        screen.print("\nEach mechanism's best and worst combination:")
+    rows = [
+        [*(str(row[key]) for key in plan.keys), row["mechanism"], *_ratio(row)]
+        for row in shown.fillna({"mechanism": "–"}).to_dict("records")
+    ]
+    columns = [*plan.keys, "mechanism", "mean ratio", "95% interval"]
+    screen.print("", terminal.table(columns, rows, len(plan.keys) + 1))
+    screen.print(f"\nresults.csv, summary.csv and the plots are in {folder}", soft_wrap=True)
+    if done.first_error:
+        errors = terminal.console(stderr=True)
+        errors.print(
+            f"{done.failed:,} of {counted(len(plan), 'run')} failed; see the error column of results.csv."
+        )
+        run, cause = done.first_error
+        errors.print(f"The first, with {describe(plan.task(run).changes)}: {cause}", soft_wrap=True)
+        raise typer.Exit(1)
+
+
+def _ratio(row: dict[str, Any]) -> list[str]:
+    if not row["runs"] or row["unbounded"]:
+        return ["unbounded" if row["runs"] else "failed", "–"]
+    interval = (
+        f"{ratio_text(row['ratio_low'])} to {ratio_text(row['ratio_high'])}"
+        if row["runs"] > 1
+        else "–"
+    )
+    return [ratio_text(row["ratio_mean"]), interval]
+
+
+def _varied(options: list[str], zipped: bool) -> Any:
+    grid: dict[str, list[Any]] = {}
+    for key, text in (terminal.split_setting(option, "--vary") for option in options):
+        if key in grid:
+            raise InputError(f"--vary {key} is given twice; list all its values in one")
+        listed = parse_value(f"[{text}]")
+        grid[key] = (
+            listed
+            if isinstance(listed, list)
+            else [parse_value(value) for value in text.split(",")]
+        )
+    if not zipped:
+        return grid
+    if len({len(values) for values in grid.values()}) != 1:
+        raise InputError("--zip needs --vary options with equally many values")
+    return [dict(zip(grid, values, strict=True)) for values in zip(*grid.values(), strict=True)]

@@ -1,0 +1,1 @@
+"""Studies: audits, worst cases, equilibria, sweeps, and the paper's claims measured."""

@@ -1,0 +1,129 @@
+"""How far wrong predictions can move the 1-median and the balanced k-median."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import mechanisms as m
+from mechanisms.counts import ceil_share
+from mechanisms.guarantees import median_robustness
+from mechanisms.solvers.balance import is_balanced
+from simulation.study.claims.claim import Claim, check, highest, outcome, scenario
+from simulation.study.instance import Instance
+
+TRIES = 400
+
+
+def tight_ratio(delta: float, n: int) -> float:
+    """The ratio on the paper's tight instance, with errors that the adversary picks itself."""
+    few = round((0.5 - delta) * n) + 1
+    homes, predictor = [0] * few + [1] * (n - few), {"delta": delta, "errors": "adversarial"}
+    return outcome(scenario(homes, {"name": "follow-predictions"}, predictor=predictor))["ratio"]
+
+
+@check
+def two_medians_break() -> Iterator[Claim]:
+    homes, mechanism = [0] * 10 + [1] * 10, {"name": "follow-predictions", "k": 2}
+    tables = scenario(homes, mechanism, predictor={"delta": 0.05, "locations": [*homes[:-1], 1e6]})
+    run = outcome(tables)
+    name = "One wrong prediction makes the 2-median cost n/2 more than the optimum of 0"
+    yield Claim(name, run["social_cost"] - run["optimum"], "==", 10, "n = 20", "example", tables)
+
+
+@check
+def one_median() -> Iterator[Claim]:
+    def shift(case: Instance) -> float:
+        true, moved = m.geometric_median(case.homes), m.geometric_median(case.predictions)
+        deviation = m.mean_absolute_deviation(case.homes)
+        return float(np.linalg.norm(true - moved)) / deviation if deviation else 0.0
+
+    def switch(case: Instance) -> float:
+        best, found = m.k_median(case.homes, 1), m.geometric_median(case.predictions)[None]
+        allowed = best.cost + 2 * delta * len(case.homes) * m.hausdorff_distance(
+            best.centres, found
+        )
+        return m.social_cost(case.homes, found) / allowed if allowed else 0.0
+
+    for delta, dimensions in ((0.1, 1), (0.3, 2)):
+        keys = {"predictor__delta": delta, "space__dimensions": dimensions, "population__n": 100}
+        where = f"δ = {delta}, d = {dimensions}; worst of {TRIES} instances"
+        name = "The 1-median moves at most 2/(1−2δ) mean absolute deviations"
+        yield Claim(
+            name,
+            highest("follow-predictions", TRIES, shift, **keys),
+            "<=",
+            2 / (1 - 2 * delta),
+            where,
+        )
+        name = "The 1-median's ratio is at most 1 + 4δ/(1−2δ)"
+        yield Claim(
+            name,
+            highest("follow-predictions", TRIES, **keys),
+            "<=",
+            median_robustness(delta),
+            where,
+        )
+    name = "A move of ρ costs at most OPT + 2δnρ (as a share of that)"
+    yield Claim(name, highest("follow-predictions", TRIES, switch, **keys), "<=", 1, where)
+    name = "That ratio is tight, up to Θ(1/n)"
+    yield Claim(
+        name,
+        tight_ratio(0.1, 10_000),
+        "==",
+        5999 / 4001,
+        "δ = 0.1, n = 10,000; the limit is 1.5",
+        "example",
+    )
+
+
+@check
+def balanced_k_median() -> Iterator[Claim]:
+    for k, b, delta, n, tries in (
+        (2, 46, 0.005, 400, TRIES),
+        (2, 10, 0.04, 100, TRIES),
+        (3, 12, 0.025, 40, 100),
+    ):
+        yield from _balanced(k, b, delta, n, tries, {})
+    yield from _balanced(2, 10, 0.04, 50, 200, {"space__graph": "small-world"})
+
+
+def _balanced(
+    k: int, b: float, delta: float, n: int, tries: int, where: dict[str, str]
+) -> Iterator[Claim]:
+    shifts, unbalanced = [0.0], []
+
+    def against_balanced_optimum(case: Instance) -> float:
+        space, homes = case.mechanism.space, case.homes
+        best = space.balanced_k_median(homes, k, ceil_share(b * delta, n))
+        found = case.mechanism.advice(case.predictions)
+        if not (best.exact and found.exact and best.cost):
+            return 0.0
+        apart = space.distances(best.centres, found.centres)
+        shifts.append(max(apart.min(axis=0).max(), apart.min(axis=1).max()) * delta * n / best.cost)
+        unbalanced.append(
+            not is_balanced(space, homes, found.centres, ceil_share((b - 2) * delta, n))
+        )
+        return case.honest_cost() / best.cost
+
+    mechanism = {"name": "balanced-k", "k": k, "b": b}
+    worst = highest(
+        mechanism, tries, against_balanced_optimum, predictor__delta=delta, population__n=n, **where
+    )
+    space = "network" if where else "line"
+    method = f"k = {k}, b = {b}, δ = {delta}, {space}; worst of {len(unbalanced)} instances"
+    room = b - 2 - 2 * k
+    yield Claim(
+        "The balanced k-median's ratio is at most 1 + 4k/(b−2−2k)",
+        worst,
+        "<=",
+        1 + 4 * k / room,
+        method,
+    )
+    yield Claim(
+        "Its centres move at most 2k/(b−2−2k) times OPT/(δn)",
+        max(shifts),
+        "<=",
+        2 * k / room,
+        method,
+    )
+    yield Claim("It is (b−2)δ-balanced on the homes (failures)", sum(unbalanced), "==", 0, method)

@@ -1,0 +1,76 @@
+"""One mechanism on listed homes and predictions, which can be saved as a scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mechanisms.arrays import Floats, distinct
+from mechanisms.base import Mechanism
+from mechanisms.spaces import Euclidean
+from scenarios.world import World
+from scenarios.writing import scenario_text
+
+
+@dataclass(frozen=True)
+class Instance:
+    """`world` gives the space and the mechanism with this `label`; its own people are replaced."""
+
+    world: World
+    label: str
+    homes: Floats
+    predictions: Floats
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return self.world.mechanisms[self.label]
+
+    def costs(self, reports: Floats, homes: Floats) -> Floats:
+        """What these homes expect to pay under these reports, by the plain definition."""
+        lottery = self.mechanism.lottery(reports, self.predictions)
+        return lottery.expected_costs(self.mechanism.space, homes)
+
+    def honest_cost(self) -> float:
+        places, counts = distinct(self.homes)
+        return float(self.costs(self.homes, places) @ counts)
+
+    def tables(self, **more: Any) -> tuple[dict[str, Any], dict[str, bytes]]:
+        """A scenario that plays just this, with `more` keys, and the files that it needs."""
+        (tables, files), space = self.world.replay(), self.mechanism.space
+        promise = {key: tables["predictor"][key] for key in ("epsilon", "delta")}
+        if not np.array_equal(self.predictions, self.homes):
+            promise["locations"] = space.plain(self.predictions)
+        elif "predictions" in self.mechanism.reads and any(promise.values()):
+            promise["locations"] = space.plain(self.homes)
+        else:
+            promise = {}
+        if isinstance(space, Euclidean):
+            tables["space"]["bounds"] = space.bounds
+        scenario = {
+            "format": tables["format"],
+            "seed": tables["seed"],
+            "rounds": 0,
+            "space": tables["space"],
+            "population": {"locations": space.plain(self.homes)},
+            "predictor": promise,
+            "mechanisms": [tables["mechanisms"][list(self.world.mechanisms).index(self.label)]],
+        }
+        needed = {name: data for name, data in files.items() if name == tables["space"].get("file")}
+        return {key: value for key, value in (scenario | more).items() if value != {}}, needed
+
+    def described(self) -> dict[str, Any]:
+        space, where = self.mechanism.space, self.tables()[0]["space"]
+        return {
+            "parameters": self.mechanism.model_dump(exclude={"space"}, exclude_none=True),
+            "space": where,
+            "n": len(self.homes),
+            "locations": space.plain(self.homes),
+            "predictions": space.plain(self.predictions),
+        }
+
+
+def scenario_files(
+    name: str, tables: Mapping[str, Any], files: dict[str, bytes]
+) -> dict[str, bytes]:
+    return {f"{name}.toml": scenario_text(tables).encode(), **files}

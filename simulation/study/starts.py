@@ -1,0 +1,77 @@
+"""The best and the worst equilibria that play reaches from many starts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mechanisms.errors import InputError
+from scenarios.loading import ScenarioSource, load_scenario
+from scenarios.world import World
+from simulation.log import ratio
+from simulation.model import FacilityModel
+from simulation.optima import Optima
+from simulation.study.findings import Findings, Tick, idle
+
+DEFAULT_STARTS = 20
+
+
+def equilibria(
+    scenario: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    mechanisms: Sequence[Any] = (),
+    starts: int = DEFAULT_STARTS,
+    _tick: Tick = idle,
+) -> Findings:
+    """Play from the truth and from random reports, under one set of predictions.
+
+    An equilibrium is a profile at which play stops and the search finds no agent a better report.
+    """
+    if starts < 1:
+        raise InputError("starts must be at least 1")
+    fixed = {"predictor.redraw": False, "dynamics.regret": "never"}
+    world = World.of(load_scenario(scenario, {**(overrides or {}), **fixed}, mechanisms=mechanisms))
+    optima, runs = Optima(world.population.space, world.population.homes), []
+    for label, mechanism in world.mechanisms.items():
+        found = []
+        for attempt in range(starts):
+            model = FacilityModel(world, label, _attempt=attempt, _optima=optima)
+            if _settles(model):
+                found.append(_described(model, attempt))
+            _tick()
+        optimum = optima.free(mechanism)
+        for equilibrium in found:
+            equilibrium["ratio"] = ratio(equilibrium["social_cost"], optimum.cost)
+        found.sort(key=lambda equilibrium: equilibrium["social_cost"])
+        runs.append(
+            {
+                "mechanism": label,
+                "starts": starts,
+                "settled": len(found),
+                "optimum": optimum.cost,
+                "optimum_exact": optimum.exact,
+                "honest_ratio": ratio(model.datacollector.rounds[-1].honest_cost, optimum.cost),
+                "best": found[0] if found else None,
+                "worst": found[-1] if found else None,
+            }
+        )
+    return Findings({"seed": world.scenario.seed, "n": len(world.population.homes), "runs": runs})
+
+
+def _settles(model: FacilityModel) -> bool:
+    while model.running:
+        model.step()
+        if model.datacollector.rounds[-1].status == "converged" and all(
+            agent.strategy.is_content(agent) for agent in model.agents
+        ):
+            return True
+    return False
+
+
+def _described(model: FacilityModel, attempt: int) -> dict[str, Any]:
+    last, reports = model.datacollector.rounds[-1], model.datacollector.snapshots[-1].reports
+    figures = ("round", "social_cost", "price_of_lying", "liars", "facilities")
+    return {
+        "start": attempt,
+        **{name: getattr(last, name) for name in figures},
+        "reports": model.mechanism.space.plain(reports),
+    }

@@ -1,0 +1,103 @@
+"""A sweep's finished runs, stored as they come in, so that a killed sweep can go on."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from mechanisms.errors import InputError
+from simulation.folders import write_errors
+from simulation.study.sweep.plan import Plan
+from simulation.study.sweep.worker import Rows
+
+FORMAT = 1
+JOURNAL = "journal.sqlite"
+OUTPUTS = ("results.csv", "summary.csv", "ratio.png", "heatmap.png", "sweep.json")
+
+
+class Journal:
+    """Holds the folder's lock for as long as it is open."""
+
+    def __init__(self, folder: Path, plan: Plan) -> None:
+        self._folder = folder
+        with write_errors(folder):
+            if folder.is_dir() and any(folder.iterdir()) and not (folder / JOURNAL).exists():
+                raise InputError(f"{folder} is not empty and holds no sweep; choose another folder")
+            folder.mkdir(parents=True, exist_ok=True)
+        try:
+            self._db = sqlite3.connect(folder / JOURNAL, timeout=1)
+        except sqlite3.Error as error:
+            raise self._trouble(error) from None
+        try:
+            self._open(plan)
+        except (InputError, sqlite3.Error) as error:
+            self.__exit__(type(error), error, None)
+            raise
+
+    def _open(self, plan: Plan) -> None:
+        db = self._db
+        db.executescript(
+            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"
+        )
+        db.execute("BEGIN EXCLUSIVE")
+        if not (version := db.execute("PRAGMA user_version").fetchone()[0]):
+            db.execute("CREATE TABLE sweep (fingerprint TEXT NOT NULL)")
+            db.execute(
+                "CREATE TABLE runs (run INTEGER PRIMARY KEY, failed INTEGER NOT NULL, rows TEXT NOT NULL)"
+            )
+            db.execute("INSERT INTO sweep VALUES (?)", [plan.fingerprint])
+            db.execute(f"PRAGMA user_version = {FORMAT}")
+        elif version > FORMAT:
+            raise InputError(
+                f"{self._folder} has format {version}, newer than this release; upgrade facility-game"
+            )
+        db.commit()
+        if db.execute("SELECT fingerprint FROM sweep").fetchone()[0] != plan.fingerprint:
+            raise InputError(
+                f"{self._folder} holds another sweep: its scenario, values, seeds, files or plugins "
+                "differ; choose another folder"
+            )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._db.close()
+        if isinstance(error, sqlite3.Error):
+            raise self._trouble(error) from None
+
+    def _trouble(self, error: sqlite3.Error) -> InputError:
+        if "locked" in str(error):
+            return InputError(f"another sweep is running in {self._folder}")
+        return InputError(f"cannot use {self._folder / JOURNAL}: {error}")
+
+    def finished(self, count_failed: bool) -> set[int]:
+        return {
+            run
+            for (run,) in self._db.execute("SELECT run FROM runs WHERE failed <= ?", [count_failed])
+        }
+
+    def withdraw_outputs(self) -> None:
+        """While runs are missing, no file may look like the whole result."""
+        for name in OUTPUTS:
+            (self._folder / name).unlink(missing_ok=True)
+
+    def record(self, run: int, rows: Rows) -> None:
+        with self._db:
+            failed = any("error" in row for row in rows)
+            self._db.execute("REPLACE INTO runs VALUES (?, ?, ?)", [run, failed, json.dumps(rows)])
+
+    def runs(self) -> Iterator[tuple[int, Rows]]:
+        for run, rows in self._db.execute("SELECT run, rows FROM runs ORDER BY run"):
+            yield run, json.loads(rows)
+
+    def first_error(self) -> tuple[int, str] | None:
+        for run, rows in self._db.execute(
+            "SELECT run, rows FROM runs WHERE failed ORDER BY run LIMIT 1"
+        ):
+            return run, next(row["error"] for row in json.loads(rows) if "error" in row)
+        return None

@@ -1,0 +1,161 @@
+"""Which runs a sweep has, checked before any of them starts."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from agents import STRATEGIES
+from mechanisms.errors import InputError
+from mechanisms.registry import MECHANISMS
+from mechanisms.rule import Rule
+from scenarios.inputs import Inputs
+from scenarios.loading import ScenarioSource, load_scenario
+from scenarios.predictor import PREDICTORS
+from scenarios.schema import Scenario, SweepSection, blaming
+from simulation.study.sweep.worker import Task, identity_of, pack
+
+DEFAULT_SEEDS = 10
+MOST_RUNS = 1_000_000
+MOST_COMBINATIONS = 100_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Run number r plays combination r // seeds with the scenario's seed plus r % seeds."""
+
+    base: Scenario
+    combinations: list[dict[str, Any]]
+    seeds: int
+    inputs: Inputs
+    rules: list[type[Rule]]
+
+    @classmethod
+    def of(
+        cls,
+        scenario: ScenarioSource,
+        vary: Any,
+        overrides: Mapping[str, Any],
+        mechanisms: Sequence[Any],
+        seeds: int | None,
+    ) -> "Plan":
+        base = load_scenario(scenario, overrides, mechanisms=mechanisms)
+        given = base.sweep.table()
+        if vary:
+            given = {
+                "seeds": base.sweep.seeds,
+                "vary" if isinstance(vary, Mapping) else "combinations": vary,
+            }
+        if seeds is not None:
+            given["seeds"] = seeds
+        base = load_scenario(
+            base, {"sweep": {key: value for key, value in given.items() if value is not None}}
+        )
+        combinations = _combinations(base.sweep)
+
+        inputs, rules = Inputs(), dict[type[Rule], None]()
+        for combination in combinations:
+            if "seed" in combination:
+                raise InputError("seed cannot be varied; give the number of seeds instead")
+            with blaming(f"with {describe(combination)}:"):
+                changed = load_scenario(base, {"sweep": {}, **combination})
+                for section in (changed.space, changed.population, changed.predictor):
+                    if section.file is not None:
+                        inputs.read(section.file)
+            rules |= dict.fromkeys(_own_rules(changed))
+        return cls(base, combinations, base.sweep.seeds or DEFAULT_SEEDS, inputs, list(rules))
+
+    def __len__(self) -> int:
+        return len(self.combinations) * self.seeds
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(key for combination in self.combinations for key in combination))
+
+    def seed(self, run: int) -> int:
+        return self.base.seed + run % self.seeds
+
+    @cached_property
+    def _bare(self) -> Scenario:
+        return load_scenario(self.base, {"sweep": {}})
+
+    def task(self, run: int) -> Task:
+        # Paths are made whole here: a worker's own folder means nothing.
+        changes = {
+            key: str(Path(value.replace("\\", "/")).expanduser().absolute())
+            if key.endswith(".file")
+            else value
+            for key, value in self.combinations[run // self.seeds].items()
+        }
+        return Task(run, changes | {"seed": self.seed(run)})
+
+    @cached_property
+    def payload(self) -> bytes:
+        return pack(self._bare.tables(), self.inputs.files, self.rules)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two sweeps if their runs are the same, wherever their files lie."""
+        # Defaults are left out, so that a key added by a later release changes nothing.
+        tables = self._bare.table(defaults=False)
+        tables = {
+            key: table
+            for key, table in tables.items()
+            if table != {} and key not in ("name", "description")
+        }
+        for table in tables.values():
+            if isinstance(table, dict) and table.get("file") in self.inputs.files:
+                table["file"] = sha256(self.inputs.files[table["file"]]).hexdigest()
+        contents = [sha256(data).hexdigest() for data in self.inputs.files.values()]
+        parts = [
+            tables,
+            self.combinations,
+            self.seeds,
+            contents,
+            [identity_of(kind) for kind in self.rules],
+        ]
+        return sha256(
+            json.dumps(parts, sort_keys=True, default=_graph_identity).encode()
+        ).hexdigest()
+
+
+def describe(combination: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in combination.items()) or "no change"
+
+
+def _combinations(section: SweepSection) -> list[dict[str, Any]]:
+    """Every listed combination with every point of the grid."""
+    grid, listed = section.vary or {}, section.combinations or [{}]
+    size = len(listed) * math.prod(map(len, grid.values()))
+    if size > MOST_COMBINATIONS or size * (section.seeds or DEFAULT_SEEDS) > MOST_RUNS:
+        raise InputError(
+            f"the sweep has {size:,} combinations with {section.seeds or DEFAULT_SEEDS:,} seeds each; the "
+            f"limits are {MOST_COMBINATIONS:,} combinations and {MOST_RUNS:,} runs, so split it"
+        )
+    return [
+        entry | dict(zip(grid, point, strict=True))
+        for entry in listed
+        for point in product(*grid.values())
+    ]
+
+
+def _own_rules(scenario: Scenario) -> list[type[Rule]]:
+    kinds: list[type[Rule] | None] = [MECHANISMS[entry.name] for entry in scenario.mechanisms]
+    kinds += [
+        STRATEGIES[entry.strategy] for entry in (scenario.agents, *(scenario.agents.mix or []))
+    ]
+    kinds.append(PREDICTORS.get(scenario.predictor.errors))
+    return [kind for kind in kinds if kind and not kind.built_in]
+
+
+def _graph_identity(graph: Any) -> str:
+    return (
+        repr((list(graph), list(graph.edges(data=True))))
+        if hasattr(graph, "edges")
+        else repr(graph)
+    )

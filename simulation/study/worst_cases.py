@@ -1,0 +1,166 @@
+"""How bad can a mechanism's ratio get? The answer of a search is a lower bound."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mechanisms.counts import floor_share
+from mechanisms.errors import InputError
+from mechanisms.registry import MECHANISMS
+from scenarios.loading import load_scenario
+from scenarios.schema import Scenario
+from scenarios.world import World
+from simulation.log import Round
+from simulation.results import play_world
+from simulation.study.findings import Findings, Tick, idle
+from simulation.study.generated import template
+from simulation.study.instance import Instance, scenario_files
+from simulation.study.sketches import Sketch, Sketcher
+
+DEFAULT_DELTA = 0.05
+# Agents and instances to try: for honest agents, for slow optima, and for agents who play.
+SIZES = {"quick": (1000, 12_000), "slow": (40, 3000), "played": (10, 300)}
+PLAYED_ROUNDS = 5
+CLIMBERS = 32
+
+
+class WorstCaseSearch:
+    """Many short climbs, of which the better half goes on, again and again."""
+
+    def __init__(self, mechanism: Any, overrides: Mapping[str, Any], tries: int | None) -> None:
+        base = template(mechanism, overrides)
+        kind = MECHANISMS[base.mechanisms[0].name]
+        self._played = any(key.startswith("agents.") for key in overrides)
+        self._predicted = "predictor.errors" in overrides
+        if base.predictor.epsilon and not self._predicted:
+            raise InputError(
+                "with epsilon > 0, shrinking an instance raises its ratio without end; leave it at 0"
+            )
+        if tries is not None and tries < 1:
+            raise InputError("tries must be at least 1")
+        defaults: dict[str, Any] = {"rounds": PLAYED_ROUNDS * self._played, "population.n": 40}
+        defaults["predictor.delta"] = DEFAULT_DELTA * ("predictions" in kind.reads)
+        if not base.space.table() and {"any", "euclidean", "line"}.isdisjoint(kind.spaces):
+            defaults |= (
+                {"space.dimensions": 2} if "plane" in kind.spaces else {"space.graph": "tree"}
+            )
+        world = World.of(
+            template(mechanism, defaults | dict(overrides) | {"dynamics.regret": "never"})
+        )
+        self._label, rule = next(iter(world.mechanisms.items()))
+
+        quick = "line" in rule.space.kinds or rule.facility_count == 1
+        n, default_tries = SIZES["played" if self._played else "quick" if quick else "slow"]
+        delta = world.scenario.predictor.delta
+        if delta and quick and not self._played:
+            # Room for a few wrong predictions, however small their share.
+            n = max(n, min(math.ceil(2 / delta), 10_000))
+        self._world = World.of(
+            load_scenario(world.scenario, {"population.n": base.population.n or n})
+        )
+        self.tries, n = tries or default_tries, len(self._world.population.homes)
+        errors = floor_share(delta, n) * ("predictions" in kind.reads and not self._predicted)
+        self._sketcher = Sketcher(rule.space, n, errors, np.random.default_rng(base.seed))
+
+    def instance(self, sketch: Sketch) -> Instance:
+        homes, predictions = sketch.arrays()
+        if self._predicted:
+            predictions = self._world.forecasts(
+                self._world.mechanisms[self._label], homes
+            ).predict()
+        return Instance(self._world, self._label, homes, predictions)
+
+    def tables(self, instance: Instance) -> tuple[dict[str, Any], dict[str, bytes]]:
+        scenario = self._world.scenario
+        agents = scenario.agents.table() if self._played else {}
+        return instance.tables(
+            rounds=scenario.rounds, agents=agents, dynamics=scenario.dynamics.table()
+        )
+
+    def last_round(self, instance: Instance) -> Round:
+        """The figures that the saved scenario gives."""
+        tables, _ = self.tables(instance)
+        if self._world.scenario.space.is_network:
+            tables["space"] = self._world.scenario.space.table()
+        return play_world(World.of(Scenario.parse(tables), self._world.inputs))[0].last
+
+    def ratio(self, instance: Instance) -> float:
+        if self._played or self._predicted:
+            last = self.last_round(instance)
+            return 0.0 if not last.mac_holds else math.inf if last.ratio is None else last.ratio
+        mechanism, space = instance.mechanism, instance.mechanism.space
+        if (first := mechanism.given_facility) is None:
+            optimum = space.k_median(instance.homes, mechanism.facility_count).cost
+        else:
+            optimum = space.best_second(instance.homes, first).cost
+        cost = instance.honest_cost()
+        return cost / optimum if optimum else math.inf if cost > 1e-9 * space.diameter else 1.0
+
+    def run(
+        self, tick: Tick, measure: Callable[[Instance], float] | None = None
+    ) -> tuple[Instance, float, int]:
+        """The worst instance found, its ratio or other `measure`, and how many were tried."""
+        tried = 0
+
+        def score(sketch: Sketch) -> tuple[float, Sketch]:
+            nonlocal tried
+            tried += 1
+            tick()
+            return (measure or self.ratio)(self.instance(sketch)), sketch
+
+        climbers = [score(self._sketcher.fresh()) for _ in range(max(1, self.tries // 10))]
+        width = min(CLIMBERS, max(1, self.tries // 100))
+        stages = width.bit_length()
+        for stage in range(stages):
+            climbers = sorted(climbers, key=lambda climber: -climber[0])[: width >> stage]
+            if climbers[0][0] == math.inf:
+                break
+            for step in range((self.tries - tried) // (stages - stage)):
+                at = step % len(climbers)
+                rival = score(self._sketcher.changed(climbers[at][1]))
+                # On a tie the sketch with fewer places wins, and else the new one, to cross plateaus.
+                if (rival[0], -len(rival[1].places)) >= (
+                    climbers[at][0],
+                    -len(climbers[at][1].places),
+                ):
+                    climbers[at] = rival
+        value, sketch = max(climbers, key=lambda climber: climber[0])
+        found = self.instance(sketch)
+        order = (
+            np.lexsort(found.homes.T[::-1])
+            if found.mechanism.built_in and not self._played
+            else slice(None)
+        )
+        return (
+            replace(found, homes=found.homes[order], predictions=found.predictions[order]),
+            value,
+            tried,
+        )
+
+    def findings(self, tick: Tick = idle) -> Findings:
+        instance, _, tried = self.run(tick)
+        last = self.last_round(instance)
+        if not last.mac_holds:
+            raise InputError(
+                "the predictor made no MAC predictions for any instance that was tried"
+            )
+        figures = ("ratio", "social_cost", "optimum", "optimum_exact", "guarantee", "liars")
+        summary = {
+            "mechanism": self._label,
+            **{name: getattr(last, name) for name in figures},
+            "delta": self._world.scenario.predictor.delta,
+            "tried": tried,
+            "file": "worst-case.toml",
+            **instance.described(),
+        }
+        return Findings(summary, scenario_files("worst-case", *self.tables(instance)))
+
+
+def worst_case(
+    mechanism: Any, overrides: Mapping[str, Any] | None = None, *, tries: int | None = None
+) -> Findings:
+    """Search instances and MAC predictions for the highest ratio. `overrides` are scenario keys."""
+    return WorstCaseSearch(mechanism, overrides or {}, tries).findings()
