@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/python run.py
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -rs -n auto --maxprocesses 4
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,7 +1,9 @@
 """What every mechanism is."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import count
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -32,6 +34,8 @@ SPACE_TITLES = {
 
 # Advice is remembered for several sets of predictions, up to this many bytes of them.
 ADVICE_MEMORY = 1 << 22
+# A user's mechanism is asked twice this many times, to see that it answers alike.
+REPEATED_CALLS = 30
 
 
 class Mechanism(Rule):
@@ -66,9 +70,27 @@ class Mechanism(Rule):
         if self.built_in and isinstance(answer, Lottery):
             return answer
         try:
-            return checked_lottery(answer, self.facility_count, self.space)
+            lottery = checked_lottery(answer, self.facility_count, self.space)
+            if not self.built_in and next(self._calls) < REPEATED_CALLS:
+                self._require_the_same(lottery, reports, predictions)
+            return lottery
         except InputError as error:
             raise InputError(f"mechanism {self.name!r}: {error}") from None
+
+    @cached_property
+    def _calls(self) -> Iterator[int]:
+        return count()
+
+    def _require_the_same(self, lottery: Lottery, reports: Floats, predictions: Floats) -> None:
+        """Chance inside `place` would look like a profitable lie."""
+        answer = self.guarded(self.place, reports, predictions)
+        again = checked_lottery(answer, self.facility_count, self.space)
+        for part in ("placements", "probabilities"):
+            if not np.array_equal(getattr(lottery, part), getattr(again, part)):
+                raise InputError(
+                    "it gave two answers for the same input; instead of drawing at random, "
+                    "return a Lottery of all the outcomes with their probabilities"
+                )
 
     def __call__(self, reports: ArrayLike, predictions: ArrayLike | None = None) -> Lottery:
         """`place` for points as users write them. Without predictions, the reports serve."""

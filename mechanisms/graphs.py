@@ -47,6 +47,8 @@ def read_streets(graph: Any, length: str | None, largest_part: bool) -> Streets:
     key = _length_key(edges, length)
     if key is None and edges:
         remarks.append("The edges have no lengths, so each counts as 1.")
+    elif length is None and key is not None and key.casefold() != "length":
+        remarks.append(f"The edges' {key} is taken as their length.")
     lengths: dict[tuple[int, int], float] = {}
     for source, target, data in edges:
         value = 1.0 if key is None else _checked(source, target, key, data.get(key))

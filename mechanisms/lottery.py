@@ -31,7 +31,7 @@ class Lottery:
                 f"probability for each, not shapes {places.shape} and {chances.shape}"
             )
         if not np.isfinite(places).all():
-            raise InputError("a lottery's facilities must have finite coordinates")
+            raise InputError("facilities must have finite coordinates")
         if not (chances.min() >= 0 and abs(chances.sum() - 1) <= 1e-9):
             raise InputError(
                 "a lottery's probabilities must be at least 0 and sum to 1; "
@@ -56,6 +56,10 @@ class Lottery:
     def shape(self) -> tuple[int, ...]:
         """Of one placement: facilities, dimensions."""
         return self._placements.shape[1:]
+
+    @property
+    def is_certain(self) -> bool:
+        return len(self._placements) == 1
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """One placement."""

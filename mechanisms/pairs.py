@@ -65,6 +65,10 @@ class _PairLottery(Lottery):
     def shape(self) -> tuple[int, ...]:
         return 2, self._space.dimensions
 
+    @property
+    def is_certain(self) -> bool:
+        return len(self._places) == 2
+
     def draw(self, rng: np.random.Generator) -> Floats:
         first = rng.choice(len(self._places), p=self._firsts * self._totals)
         weights = self._seconds * self._space.distances(self._places[first, None], self._places)[0]

@@ -1,8 +1,12 @@
 """The files that a scenario reads."""
 
+import json
 from collections.abc import Collection
+from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
+from scenarios.schema import Scenario
 from scenarios.tables import Table, read_table
 from scenarios.text import read_bytes
 
@@ -20,3 +24,28 @@ class Inputs:
 
     def table(self, path: str, wanted: Collection[str]) -> Table:
         return read_table(self.read(path), path, wanted)
+
+
+def fingerprint(scenario: Scenario, inputs: Inputs, *more: Any) -> str:
+    """Equal for two scenarios that say the same, whatever their names and wherever their files lie.
+
+    Defaults are left out, so that a key added by a later release changes nothing.
+    """
+    contents = {path: sha256(data).hexdigest() for path, data in inputs.files.items()}
+    tables = scenario.table(defaults=False)
+    tables = {
+        key: table
+        for key, table in tables.items()
+        if table != {} and key not in ("name", "description")
+    }
+    for table in tables.values():
+        if isinstance(table, dict) and table.get("file") in contents:
+            table["file"] = contents[table["file"]]
+    text = json.dumps(
+        [tables, list(contents.values()), *more], sort_keys=True, default=_graph_identity
+    )
+    return sha256(text.encode()).hexdigest()
+
+
+def _graph_identity(graph: Any) -> str:
+    return repr((list(graph), list(graph.edges(data=True))) if hasattr(graph, "edges") else graph)

@@ -12,7 +12,7 @@ from mechanisms.errors import InputError, unknown
 from mechanisms.registry import MECHANISMS
 from scenarios.labels import labels
 from scenarios.plugins import adopt, is_rule
-from scenarios.schema import SECTIONS, Scenario, blaming
+from scenarios.schema import GRAPH_KEYS, SECTIONS, Scenario, blaming
 from scenarios.text import decode, read_bytes
 
 BUNDLED = Path(__file__).with_name("bundled")
@@ -58,7 +58,7 @@ def load_scenario(
             tables["mechanisms"] = _selected(tables, _normalised(list(mechanisms)))
         given = _normalised(overrides or {})
         for key in sorted(
-            given, key=lambda key: key.rpartition(".")[2] not in (*SOURCE_KEYS, "strategy")
+            given, key=lambda key: key.rpartition(".")[2] not in (*SOURCE_KEYS, "strategy", "graph")
         ):
             _override(tables, key, given[key])
         # What was given from outside is relative to the working folder.
@@ -180,6 +180,9 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
                         section.pop(stale, None)
         if head == "space" and rest in ("file", "graph"):
             section.pop("graph" if rest == "file" else "file", None)
+            for size, graphs in GRAPH_KEYS.items():
+                if not isinstance(value, str) or value.casefold() not in graphs:
+                    section.pop(size, None)
         if (head, rest) == ("agents", "strategy"):
             # The old strategy's parameters go with it.
             old, new = (

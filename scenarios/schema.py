@@ -32,6 +32,13 @@ GRAPHS = {
     "florentine-families": "Marriages among Florentine families (Breiger and Pattison, 1986).",
     "davis-southern-women": "Women and the events that they attended (Davis, Gardner and Gardner, 1941).",
 }
+GRAPH_KEYS = {
+    "nodes": ("path", "cycle", "tree", "small-world"),
+    "rows": ("grid",),
+    "columns": ("grid",),
+    "neighbours": ("small-world",),
+    "rewire": ("small-world",),
+}
 ERRORS = {
     "uniform": "Wrong predictions fall anywhere within the bounds.",
     "far": "Wrong predictions lie a thousand diameters away, each in its own direction.",
@@ -43,6 +50,7 @@ CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
     "graph": GRAPHS,
     "generator": GENERATORS,
     "information": ("predictions", "predictor"),
+    "homes": ("new", "same", "every-round"),
     "start": ("truthful", "random"),
     "tie": ("truth", "keep"),
     "schedule": ("sequential", "simultaneous"),
@@ -150,13 +158,9 @@ class SpaceSection(Section):
                 ("dimensions", "bounds"), "is not for a network, where any node may be reported"
             )
         named = self.graph if isinstance(self.graph, str) else None
-        for keys, graphs in [
-            (("nodes",), ("path", "cycle", "tree", "small-world")),
-            (("rows", "columns"), ("grid",)),
-            (("neighbours", "rewire"), ("small-world",)),
-        ]:
+        for key, graphs in GRAPH_KEYS.items():
             if named not in graphs:
-                self._refuse(keys, f"is only for graph = {', '.join(graphs)}")
+                self._refuse((key,), f"is only for graph = {', '.join(graphs)}; remove it")
         return self
 
 
@@ -235,7 +239,9 @@ class PredictorSection(PointsSection):
     @classmethod
     def _errors_are_known(cls, name: str) -> str:
         if (name := name.strip().casefold()) not in ERRORS and name not in PREDICTORS:
-            raise unknown("value", name, [*ERRORS, *PREDICTORS])
+            raise InputError(
+                f"{unknown('value', name, [*ERRORS, *PREDICTORS])} (one of your own needs --plugin)"
+            )
         return name
 
     @model_validator(mode="after")
@@ -324,6 +330,18 @@ class MechanismEntry(Section):
         return MECHANISMS.find(name).name
 
 
+class Stage(Section):
+    """A part of a classroom lesson."""
+
+    mechanism: str
+    title: str | None = None
+    note: str = ""
+    rounds: Count = 3
+    delta: BelowHalf | None = None
+    seconds: Annotated[Count, Field(le=86_400)] | None = None
+    homes: str = "new"
+
+
 SECTIONS: dict[str, type[Section]] = {
     "space": SpaceSection,
     "population": PopulationSection,
@@ -349,6 +367,7 @@ class Scenario(Section):
     agents: AgentsSection
     dynamics: DynamicsSection
     sweep: SweepSection
+    stages: list[Stage] | None = None
     _origin: str = "scenario"
 
     @property
@@ -379,6 +398,11 @@ class Scenario(Section):
             with blaming(f"[[mechanisms]] number {number}:"):
                 table = {"name": entry} if isinstance(entry, str) else entry
                 parts["mechanisms"].append(MechanismEntry.read(table))
+        if isinstance(stages := values.get("stages"), list):
+            parts["stages"] = []
+            for number, stage in enumerate(stages, start=1):
+                with blaming(f"[[stages]] number {number}:"):
+                    parts["stages"].append(Stage.read(stage))
         scenario = validated(cls, parts, "key")
         scenario._origin = origin
         return scenario

@@ -36,6 +36,7 @@ class FacilityModel(mesa.Model):
         mechanism: str | None = None,
         *,
         _attempt: int | None = None,
+        _start: Floats | None = None,
         _optima: Optima | None = None,
         _tick: Callable[[], None] = lambda: None,
     ) -> None:
@@ -62,7 +63,7 @@ class FacilityModel(mesa.Model):
         self._guesses = stream(settings.seed, "guesses")
         self._priced: tuple[Lottery, Floats] | None = None
 
-        start = homes
+        start = homes if _start is None else _start
         if settings.agents.start == "random" if _attempt is None else _attempt > 0:
             start = space.sample(stream(settings.seed, "start", *attempt), len(homes))
         self._board = Board(self.mechanism, start, self._forecasts.predict(), world.scale)

@@ -29,3 +29,13 @@ def test_a_stored_sweep_is_recognised_and_whole(folder, cli):
     assert "4 were already finished" in done.out
     stored = pd.read_csv(folder / "results.csv")
     pd.testing.assert_frame_equal(pd.read_csv("sweep/results.csv")[list(stored)], stored)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("classroom-*.sqlite")), ids=lambda path: path.name
+)
+def test_a_stored_classroom_exports_whole(path, cli):
+    shutil.copy(path, "classroom.sqlite")
+    assert cli("classroom-export", "--out", "out").status == 0
+    stored = pd.read_csv(path.with_suffix(".csv"))
+    pd.testing.assert_frame_equal(pd.read_csv("out/reports.csv")[list(stored)], stored)

@@ -77,6 +77,11 @@ class Midrange(Mechanism):
         return lambda tries: view.cost(np.add(*view.extremes(tries)) / 2)
 
 
+def _searching_effort(mechanism: Mechanism, n: int) -> float:
+    """In R^d each try is a whole search for the centres."""
+    return n if mechanism.space.dimensions == 1 else 50_000 + 2000 * n * mechanism.facility_count
+
+
 def _line_clusters(view: Viewpoint, k: int, squared: bool) -> CostCurve:
     return lambda tries: np.abs(
         line.best_centres(view.sorted_rows(tries), k, squared) - view.home
@@ -118,7 +123,7 @@ class Optimal(Mechanism):
     def effort(self, n: int) -> float:
         if isinstance(self.space, Network) and not self._has_shortcut(n):
             return 20 * n * len(self.space.nodes)
-        return super().effort(n)
+        return _searching_effort(self, n) if self.k > 1 else super().effort(n)
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
         return [Bound(1, needs_proof=True)]
@@ -142,6 +147,9 @@ class KMeans(Mechanism):
         if "line" in self.space.kinds:
             return _line_clusters(view, self.k, squared=True)
         return super().what_if(view)
+
+    def effort(self, n: int) -> float:
+        return _searching_effort(self, n)
 
     def notes(self, predictions: Floats) -> list[str]:
         if self.k == 1 or "line" in self.space.kinds:
@@ -167,6 +175,9 @@ class OptimalSecond(WithFirst):
         return lambda tries: view.cost(
             first, line.best_second(view.sorted_rows(tries), first[0])[:, None]
         )
+
+    def effort(self, n: int) -> float:
+        return _searching_effort(self, n)
 
 
 @register

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from mechanisms.errors import InputError
-from simulation.cli import studies
+from simulation.cli import classroom, studies
 from simulation.cli.catalogue import list_command
 from simulation.cli.run import run_command
 from simulation.cli.sweep import sweep_command
@@ -26,6 +26,8 @@ app.command("worst-case")(studies.worst_case_command)
 app.command("equilibria")(studies.equilibria_command)
 app.command("sweep")(sweep_command)
 app.command("reproduce")(studies.reproduce_command)
+app.command("classroom")(classroom.classroom_command)
+app.command("classroom-export")(classroom.export_command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -38,7 +38,7 @@ MARKS: dict[str, tuple[str, str, float]] = {
     "listed place": ("o", "#B0B0B0", 2.5),
     "home": ("o", BLUE, 6),
     "honest report": ("s", GREY, 4.5),
-    "prediction": ("+", GREEN, 5),
+    "prediction": ("+", GREEN, 7),
     "wrong prediction": ("x", PURPLE, 8),
     "false report": ("D", VERMILION, 4.5),
     "optimum": ("o", "black", 17),
@@ -105,6 +105,8 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
 
     used = [name for name in MARKS if any(name in layer for layer in layers)]
     keys = {name: Line2D([], [], linestyle="", **_look(name, 1)) for name in used}
+    if "false report" in keys:
+        keys["from home"] = Line2D([], [], color=VERMILION, linewidth=0.8)
     legend(figure, dict(keys), columns=8 if on_line else 7)
     return figure
 
@@ -231,7 +233,7 @@ def _draw_plane(axes: Axes, layer: dict[str, Floats], liars: Floats) -> None:
                 *places.T,
                 linestyle="",
                 clip_on=False,
-                zorder=1.5 if name == "prediction" else 2,
+                zorder=1.5 if name == "prediction" and len(points) > 150 else 2,
                 **look,
             )
 

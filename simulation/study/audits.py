@@ -7,6 +7,7 @@ from typing import Any
 
 from mechanisms.errors import InputError
 from scenarios.loading import ScenarioSource, load_scenario
+from scenarios.schema import blaming
 from scenarios.world import World
 from simulation.study import generated
 from simulation.study.findings import Findings, Tick, idle
@@ -68,11 +69,13 @@ def _generated(
     base, effort, lie = generated.template(mechanism, overrides), Effort(), None
     for instance in islice(generated.instances(base, overrides), most or DEFAULT_INSTANCES):
         tick()
-        lie = best_lie(instance, coalition, effort, thorough=False)
+        n = len(instance.homes)
+        with blaming(
+            f"on a generated instance of {n} agents (--set population.n=N fixes their number):"
+        ):
+            lie = best_lie(instance, coalition, effort, thorough=False)
         plain_reruns = 200 * effort.coalitions
-        work = (
-            effort.reports * instance.mechanism.effort(len(instance.homes)) + 20_000 * plain_reruns
-        )
+        work = effort.reports * instance.mechanism.effort(n) + 20_000 * plain_reruns
         if lie or (most is None and work > DEFAULT_WORK):
             break
     return instance.label, lie, effort

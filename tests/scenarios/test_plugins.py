@@ -58,6 +58,11 @@ def test_the_manual_s_plugin_works_in_every_command(cli, scenario_file):
             "these sum to 0.9",
         ),
         ("Mechanism", "def place(self, r, p): return 1 / 0", "mine.py, line 6: ZeroDivisionError"),
+        (
+            "Mechanism",
+            "def place(self, r, p): return np.random.default_rng().random()",
+            "two answers",
+        ),
         ("Mechanism", "def plaice(self, r, p): pass", "must define the method place"),
         ("Mechanism", "name = 'mean'\n    def place(self, r, p): pass", "'mean' is built in"),
         ("Mechanism", "def place(self", "SyntaxError"),

@@ -28,7 +28,7 @@ def write_outputs(plan: Plan, journal: Journal, folder: Path) -> tuple[pd.DataFr
     with moved_in(folder, last="results.csv") as scratch:
         with open(scratch / "results.csv", "w", encoding="utf-8", newline="") as file:
             for number, runs in groupby(journal.runs(), lambda entry: entry[0] // plan.seeds):
-                combination, tally = plan.combinations[number], _Tally()
+                combination, tally = plan.shown(number), _Tally()
                 for run, rows in runs:
                     stamped = [
                         {"run": run, "seed": plan.seed(run), **combination, **row} for row in rows

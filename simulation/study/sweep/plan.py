@@ -1,11 +1,9 @@
 """Which runs a sweep has, checked before any of them starts."""
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from hashlib import sha256
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,11 +12,12 @@ from agents import STRATEGIES
 from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
 from mechanisms.rule import Rule
-from scenarios.inputs import Inputs
+from scenarios.inputs import Inputs, fingerprint
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.predictor import PREDICTORS
 from scenarios.schema import Scenario, SweepSection, blaming
-from simulation.study.sweep.worker import Task, identity_of, pack
+from simulation.study.sweep.worker import Task, identity_of
+from simulation.workers import pack
 
 DEFAULT_SEEDS = 10
 MOST_RUNS = 1_000_000
@@ -77,6 +76,25 @@ class Plan:
     def keys(self) -> list[str]:
         return list(dict.fromkeys(key for combination in self.combinations for key in combination))
 
+    def shown(self, number: int) -> dict[str, Any]:
+        """A combination for the tables, where a graph goes by its name or its place in the sweep."""
+        return {
+            key: value.name or f"graph {self._graphs[id(value)]}"
+            if hasattr(value, "edges")
+            else value
+            for key, value in self.combinations[number].items()
+        }
+
+    @cached_property
+    def _graphs(self) -> dict[int, int]:
+        met = (
+            id(value)
+            for entry in self.combinations
+            for value in entry.values()
+            if hasattr(value, "edges")
+        )
+        return {graph: number for number, graph in enumerate(dict.fromkeys(met), start=1)}
+
     def seed(self, run: int) -> int:
         return self.base.seed + run % self.seeds
 
@@ -101,27 +119,13 @@ class Plan:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two sweeps if their runs are the same, wherever their files lie."""
-        # Defaults are left out, so that a key added by a later release changes nothing.
-        tables = self._bare.table(defaults=False)
-        tables = {
-            key: table
-            for key, table in tables.items()
-            if table != {} and key not in ("name", "description")
-        }
-        for table in tables.values():
-            if isinstance(table, dict) and table.get("file") in self.inputs.files:
-                table["file"] = sha256(self.inputs.files[table["file"]]).hexdigest()
-        contents = [sha256(data).hexdigest() for data in self.inputs.files.values()]
-        parts = [
-            tables,
+        return fingerprint(
+            self._bare,
+            self.inputs,
             self.combinations,
             self.seeds,
-            contents,
             [identity_of(kind) for kind in self.rules],
-        ]
-        return sha256(
-            json.dumps(parts, sort_keys=True, default=_graph_identity).encode()
-        ).hexdigest()
+        )
 
 
 def describe(combination: Mapping[str, Any]) -> str:
@@ -151,11 +155,3 @@ def _own_rules(scenario: Scenario) -> list[type[Rule]]:
     ]
     kinds.append(PREDICTORS.get(scenario.predictor.errors))
     return [kind for kind in kinds if kind and not kind.built_in]
-
-
-def _graph_identity(graph: Any) -> str:
-    return (
-        repr((list(graph), list(graph.edges(data=True))))
-        if hasattr(graph, "edges")
-        else repr(graph)
-    )

@@ -9,9 +9,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from mechanisms.arrays import evenly_picked
-from simulation.plots.style import SERIES, legend, panels, short, styled
+from simulation.plots.style import GREY, SERIES, legend, panels, short, styled
 
 MOST_PANELS = 12
 MOST_TICKS = 12
@@ -86,6 +87,7 @@ def _lines(data: pd.DataFrame, keys: list[str]) -> Figure:
             (entries[short(mechanism)],) = axes.plot(
                 xs, rows.ratio_mean, color=colour, marker=marker, ms=5, ls="-" if numeric else ""
             )
+            _flag_gaps(axes, xs, rows, colour, entries)
             if numeric and len(values) > 1:
                 axes.fill_between(
                     xs, rows.ratio_low, rows.ratio_high, color=colour, alpha=0.18, linewidth=0
@@ -97,6 +99,8 @@ def _lines(data: pd.DataFrame, keys: list[str]) -> Figure:
             axes.set_xlim(-0.5, len(values) - 0.5)
         elif values[0] > 0 and values[-1] >= 100 * values[0]:
             axes.set_xscale("log")
+        elif len(values) <= 6:
+            axes.set_xticks(values)
         heading = "\n".join(
             f"{key} = {_text(value)}" for key, value in zip(others, fixed, strict=True)
         )
@@ -106,6 +110,29 @@ def _lines(data: pd.DataFrame, keys: list[str]) -> Figure:
         grid[0].set_yscale("log")
     legend(figure, entries, columns=4)
     return figure
+
+
+def _flag_gaps(
+    axes: Axes, xs: pd.Series, rows: pd.DataFrame, colour: str, entries: dict[str, Artist]
+) -> None:
+    """Above the frame, mark where a mean is missing or rests on fewer runs."""
+    for column, marker, name in (
+        ("unbounded", "^", "some ratios unbounded"),
+        ("failed", "x", "some runs failed"),
+    ):
+        if (flagged := rows[column] > 0).any():
+            top = np.full(flagged.sum(), 1.02)
+            axes.plot(
+                xs[flagged],
+                top,
+                marker,
+                color=colour,
+                transform=axes.get_xaxis_transform(),
+                clip_on=False,
+            )
+            entries[f"above the frame: {name}"] = Line2D(
+                [], [], color=GREY, marker=marker, linestyle=""
+            )
 
 
 def _ticks(axis: Any, values: list[Any]) -> None:
@@ -138,20 +165,32 @@ def _heat_map(
     axes: Axes, rows: pd.DataFrame, across: str, up: str, name: str, colours: str, norm: Normalize
 ) -> None:
     rows = rows.drop_duplicates([across, up])
-    mean, low, high = (
-        rows.pivot(index=up, columns=across, values=f"{name}_{part}")
-        for part in ("mean", "low", "high")
+    order = {
+        side: sorted(rows[key].unique())
+        if pd.api.types.is_numeric_dtype(rows[key])
+        else rows[key].unique()
+        for side, key in (("index", up), ("columns", across))
+    }
+    mean, low, high, unbounded, failed = (
+        rows.pivot(index=up, columns=across, values=column).reindex(**order)
+        for column in (f"{name}_mean", f"{name}_low", f"{name}_high", "unbounded", "failed")
     )
     image = axes.imshow(mean, cmap=colours, norm=norm, origin="lower", aspect="auto")
-    axes.figure.colorbar(image, ax=axes)
+    axes.figure.colorbar(image, ax=axes, extend="both" if name == "ratio_gap" else "neither")
     _ticks(axes.xaxis, list(mean.columns))
     _ticks(axes.yaxis, list(mean.index))
     axes.set(xlabel=across, ylabel=up)
     if mean.size > MOST_LABELLED_CELLS:
         return
     for (row, column), value in np.ndenumerate(mean.to_numpy()):
-        if np.isfinite(value):
-            text = f"{value:.2f}" if abs(value) < 10 else f"{value:.2g}"
+        if not np.isfinite(value):
+            cause = (
+                "∞" if unbounded.iat[row, column] else "failed" if failed.iat[row, column] else "–"
+            )
+            axes.text(column, row, cause, ha="center", va="center", size=8)
+        else:
+            text = f"{round(value, 2) + 0.0:.2f}" if abs(value) < 10 else f"{value:.2g}"
+            text += f"\n{failed.iat[row, column]} failed" if failed.iat[row, column] else ""
             if name == "ratio_gap" and not (low.iat[row, column] > 0 or high.iat[row, column] < 0):
                 text = f"({text})"
             dark = np.dot(image.cmap(norm(value))[:3], [0.3, 0.59, 0.11]) < 0.5

@@ -1,6 +1,5 @@
 """Getting tasks played: by local processes, or by a Dask cluster. Few are ever in flight."""
 
-import os
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
@@ -14,13 +13,11 @@ from simulation.study.sweep.worker import (
     failure,
     play_local_task,
     play_task,
-    start_local_worker,
 )
+from simulation.workers import local_pool
 
 Outcomes = Generator[tuple[int, Rows], None, None]
 
-# Workers are the parallelism; threads within them would only compete.
-SINGLE_THREADED = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 CONNECT_SECONDS = 10
 DIED = "the worker died on this run, more than once (out of memory, or a crash in a plugin?)"
 
@@ -38,8 +35,7 @@ def _until_a_death(
     payload: bytes, tasks: Iterator[Task], workers: int, in_flight: int | None = None
 ) -> Generator[tuple[int, Rows], None, list[Task]]:
     """Play tasks until they run out or a worker dies. Return those that were lost with it."""
-    start = {"initializer": start_local_worker, "initargs": (payload, os.getpid())}
-    pool = loky.ProcessPoolExecutor(workers, env=SINGLE_THREADED, **start)
+    pool = local_pool(workers, payload)
     flying: dict[Future[tuple[int, Rows]], Task] = {}
     lost: list[Task] = []
     try:

@@ -1,27 +1,19 @@
 """One run of a sweep, on a worker that has this package and nothing of the user's."""
 
 import inspect
-import os
-import pickle
-import signal
-import sys
 import threading
-import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from functools import lru_cache
 from typing import Any
-
-import cloudpickle
 
 from mechanisms.errors import InputError
 from mechanisms.rule import Rule
-from scenarios.inputs import Inputs
 from scenarios.labels import labels
 from scenarios.loading import load_scenario
-from scenarios.plugins import Plugin, adopt, plugin_of
+from scenarios.plugins import plugin_of
 from scenarios.world import World
 from simulation.results import play_world
+from simulation.workers import local_payload, unpacked
 
 Rows = list[dict[str, Any]]
 
@@ -33,30 +25,6 @@ _one_at_a_time = threading.Lock()
 class Task:
     run: int
     changes: dict[str, Any]
-
-
-def pack(tables: dict[str, Any], files: dict[str, bytes], rules: list[type[Rule]]) -> bytes:
-    """All that the runs share. Plugins travel as text, and other classes with their code."""
-    travellers = list(dict.fromkeys(plugin_of(kind) or kind for kind in rules))
-    names = {
-        base.__module__
-        for kind in travellers
-        if isinstance(kind, type)
-        for base in kind.__mro__
-        if not getattr(base, "built_in", True)
-    }
-    modules = [sys.modules[name] for name in names - {"__main__"} if name in sys.modules]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps((tables, files, travellers))
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"your classes cannot be sent to workers ({error}); put them in a plugin file"
-        ) from None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
 
 
 def identity_of(kind: type[Rule]) -> str:
@@ -72,24 +40,11 @@ def identity_of(kind: type[Rule]) -> str:
     )
 
 
-@lru_cache(maxsize=1)
-def _unpacked(payload: bytes) -> tuple[dict[str, Any], Inputs]:
-    tables, files, travellers = pickle.loads(payload)
-    for traveller in travellers:
-        if isinstance(traveller, Plugin):
-            traveller.load()
-        else:
-            adopt(traveller)
-    inputs = Inputs()
-    inputs.files = files
-    return tables, inputs
-
-
 def play_task(payload: bytes, task: Task) -> tuple[int, Rows]:
     """A row for each mechanism, about its last round. One that fails does not take the others along."""
     with _one_at_a_time:
         try:
-            tables, inputs = _unpacked(payload)
+            tables, inputs = unpacked(payload)
             scenario = load_scenario(tables, task.changes)
         except Exception as error:
             return task.run, [failure(error)]
@@ -120,22 +75,5 @@ def failure(error: BaseException | str, mechanism: str | None = None) -> dict[st
     }
 
 
-_local_payload = b""
-
-
-def start_local_worker(payload: bytes, parent: int) -> None:
-    global _local_payload
-    _local_payload = payload
-    # Ctrl-C is the parent's to handle. If the parent is killed, nobody wants the result.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
-
-
-def _follow(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
-
-
 def play_local_task(task: Task) -> tuple[int, Rows]:
-    return play_task(_local_payload, task)
+    return play_task(local_payload(), task)

@@ -11,6 +11,7 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
 from scipy import stats
@@ -232,3 +233,14 @@ def test_a_finished_model_is_freed():
     model = weakref.ref(FacilityModel(SMALL))
     gc.collect()
     assert model() is None
+
+
+def test_graphs_keep_their_identity_and_unbounded_ratios_are_flagged():
+    graphs = [nx.path_graph(4), nx.star_graph(3)]
+    tables = {"rounds": 0, "population": {"locations": [1, 1, 2, 2]}, "space": {"graph": "path"}}
+    done = sweep(tables, {"space.graph": graphs}, mechanisms=["second-proportional"], seeds=1)
+    assert done.summary["space.graph"].tolist() == ["graph 1", "graph 2"]
+    done.summary.loc[0, "unbounded"] = 1
+    assert "unbounded" in " ".join(
+        text.get_text() for text in done.figures()["ratio"].legends[0].texts
+    )

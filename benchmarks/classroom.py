@@ -1,0 +1,158 @@
+"""A class that reports all at once, on 127.0.0.1, beside a bare FastAPI server under the same burst."""
+
+import argparse
+import asyncio
+import json
+import re
+import socket
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from websockets.asyncio.client import ClientConnection, connect
+
+HOST = "127.0.0.1"
+ROUNDS = 3
+THINKING_SECONDS = 4
+BARE = """
+import sys, fastapi, uvicorn
+app = fastapi.FastAPI()
+@app.post("/api/report")
+async def report(sent: dict) -> dict:
+    return sent
+uvicorn.run(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="warning")
+"""
+
+
+async def post(port: int, path: str, credential: str, body: dict[str, Any]) -> Any:
+    """A connection for each request, as from a phone that has been idle."""
+    reader, writer = await asyncio.open_connection(HOST, port)
+    data = json.dumps(body)
+    writer.write(
+        f"POST /api/{path} HTTP/1.1\r\nHost: {HOST}\r\nAuthorization: Bearer {credential}\r\n"
+        f"Connection: close\r\nContent-Type: application/json\r\n"
+        f"Content-Length: {len(data)}\r\n\r\n{data}".encode()
+    )
+    head, _, answer = (await reader.read()).partition(b"\r\n\r\n")
+    writer.close()
+    if b" 200 " not in head.splitlines()[0]:
+        raise RuntimeError(answer.decode())
+    return json.loads(answer)
+
+
+async def burst(port: int, tokens: list[str], number: int) -> list[float]:
+    """Seconds from the common start until each report is acknowledged."""
+    start = time.perf_counter()
+
+    async def submit(seat: int, token: str) -> float:
+        await post(port, "report", token, {"round": number, "report": seat % 101})
+        return time.perf_counter() - start
+
+    return await asyncio.gather(*(submit(seat, token) for seat, token in enumerate(tokens)))
+
+
+async def result_of(phone: ClientConnection, number: int) -> dict[str, Any]:
+    while not ((result := json.loads(await phone.recv())["result"]) and result["round"] == number):
+        pass
+    return result
+
+
+async def lesson(
+    port: int, key: str, code: str, players: int
+) -> tuple[list[float], list[float], int]:
+    joins = (post(port, "join", "", {"code": code, "name": f"P{seat}"}) for seat in range(players))
+    tokens, phones = [joined["token"] for joined in await asyncio.gather(*joins)], []
+    for credential in (*tokens, key):
+        phones.append(await connect(f"ws://{HOST}:{port}/api/live", proxy=None, max_queue=None))
+        await phones[-1].send(credential)
+    submits, reveals, wrong = [], [], 0
+    for number in range(1, ROUNDS + 1):
+        await post(port, "teacher/open", key, {})
+        await asyncio.sleep(THINKING_SECONDS)
+        submits.append(float(np.quantile(await burst(port, tokens, number), 0.95)))
+        start = time.perf_counter()
+        await post(port, "teacher/close", key, {})
+        results = await asyncio.gather(*(result_of(phone, number) for phone in phones[:-1]))
+        reveals.append(time.perf_counter() - start)
+        wrong += sum(
+            result["you"]["default"] or result["you"]["report"] != seat % 101
+            for seat, result in enumerate(results)
+        )
+    await asyncio.gather(*(phone.close() for phone in phones))
+    return submits, reveals, wrong
+
+
+async def bare_p95(players: int) -> float:
+    with socket.create_server((HOST, 0)) as probe:
+        port = probe.getsockname()[1]
+    with subprocess.Popen([sys.executable, "-c", BARE, str(port)]) as server:
+        try:
+            await asyncio.sleep(THINKING_SECONDS)
+            return max(
+                [
+                    float(np.quantile(await burst(port, [""] * players, 1), 0.95))
+                    for _ in range(ROUNDS)
+                ]
+            )
+        finally:
+            server.kill()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--players", type=int, default=300)
+    parser.add_argument("--json", action="store_true")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        run, database = Path(__file__).parents[1] / "run.py", f"{folder}/game.sqlite"
+        command = [
+            sys.executable,
+            str(run),
+            "classroom",
+            "--host",
+            HOST,
+            "--port",
+            "0",
+            "--db",
+            database,
+        ]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stdout is not None
+                banner = "".join(server.stdout.readline() for _ in range(5))
+                ((port, key, code),) = re.findall(
+                    r":(\d+)/teacher#(\w+).*code (\w+)", banner, re.DOTALL
+                )
+                playing = lesson(int(port), key, code, options.players)
+                submits, reveals, wrong = asyncio.run(asyncio.wait_for(playing, 120))
+            finally:
+                server.kill()
+        with closing(sqlite3.connect(database)) as stored:
+            missing = (
+                ROUNDS * options.players
+                - stored.execute("SELECT count(*) FROM reports").fetchone()[0]
+            )
+    bare = asyncio.run(bare_p95(options.players))
+    figures = {
+        "players": options.players,
+        "submit_p95_s": round(max(submits), 3),
+        "results_s": round(max(reveals), 3),
+        "lost": max(wrong, missing),
+        "bare_submit_p95_s": round(bare, 3),
+        "submit_over_bare": round(max(submits) / bare, 2),
+    }
+    print(
+        json.dumps(figures)
+        if options.json
+        else "\n".join(f"{name}: {value}" for name, value in figures.items())
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""A live game: people on phones supply some of the model's reports."""

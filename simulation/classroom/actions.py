@@ -1,0 +1,64 @@
+"""What a teacher can do."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from mechanisms.base import BelowHalf
+from simulation.classroom.game import Game
+from simulation.classroom.hub import STAFF
+from simulation.classroom.records import Refusal
+from simulation.classroom.seating import MOST_SEATS
+
+
+class Details(BaseModel):
+    """Each action reads the fields that it needs."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    seconds: Annotated[float, Field(gt=0, le=86_400)] | None = None
+    mechanism: str | None = None
+    k: Annotated[int, Field(ge=1, le=20)] | None = None
+    delta: BelowHalf | None = None
+    stage: int = 0
+    seat: int = 0
+    name: str = ""
+    strategy: str = "best-response"
+    count: Annotated[int, Field(ge=1, le=MOST_SEATS)] = 1
+    on: bool = True
+    address: str | None = None
+
+
+async def act(game: Game, action: str, details: Details) -> None:
+    state = game.state
+    match action:
+        case "open":
+            await game.open(details.seconds)
+        case "pause" | "resume" | "close" | "cancel":
+            await getattr(game, action)()
+        case "rule":
+            table = game.lesson.mechanism(details.mechanism or state.mechanism["label"], details.k)
+            unchanged = details.mechanism is None and details.k is None
+            delta = state.delta if details.delta is None else details.delta
+            await game.prepare(mechanism=state.mechanism if unchanged else table, delta=delta)
+        case "stage":
+            await game.prepare(**game.stage_changes(details.stage))
+        case "deal":
+            await game.prepare(deal=state.deal + 1)
+        case "end":
+            await game.prepare(phase="ended", deal=state.deal + 1, debrief=True)
+        case "debrief":
+            await game.change(debrief=details.on)
+        case "lock":
+            await game.change(locked=details.on)
+        case "address":
+            await game.change(address=details.address)
+        case "bots":
+            await game.seating.add_bots(details.strategy, details.count)
+        case "rename":
+            await game.seating.rename(details.seat, details.name)
+        case "remove":
+            await game.seating.remove(details.seat)
+        case _:
+            raise Refusal(404, f"There is no action called {action!r:.40}.")
+    game.hub.announce(details.seat if details.seat in game.record.seats else STAFF)

@@ -1,0 +1,230 @@
+"""The routes. A credential is a seat's token, the projector's key or the teacher's key."""
+
+import asyncio
+import hmac
+import io
+import secrets
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Annotated, Any
+
+import segno
+from fastapi import FastAPI, Request, WebSocket, WebSocketDisconnect
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, Response
+from pydantic import BaseModel, Field, ValidationError
+from starlette.requests import HTTPConnection
+
+from mechanisms.errors import InputError
+from simulation.classroom import guards
+from simulation.classroom.actions import Details, act
+from simulation.classroom.exports import EXPORTS, exported
+from simulation.classroom.game import Game
+from simulation.classroom.hub import STAFF
+from simulation.classroom.records import Refusal, Seat
+from simulation.classroom.views import Views
+
+STATIC = Path(__file__).with_name("static")
+# Not left to `mimetypes`, which on Windows may call a script plain text.
+TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".csv": "text/csv"}
+PAGES = {"": "student.html", "teacher": "teacher.html", "projector": "projector.html"}
+MOST_SOCKETS = 8
+HEARTBEAT_SECONDS = 10
+# A class's reports reach the staff's screens in batches, not one by one.
+STAFF_PAUSE_SECONDS = 0.25
+
+
+class Joining(BaseModel):
+    code: str
+    name: str
+    nonce: Annotated[str, Field(pattern=r"^[0-9a-f]{32,64}$")] | None = None
+
+
+class Reporting(BaseModel):
+    round: Annotated[int, Field(strict=True, ge=1)]
+    report: Any
+    serial: Annotated[int, Field(strict=True, ge=1, lt=2**53)] | None = None
+
+
+def projector_key(teacher_key: str) -> str:
+    return hmac.new(teacher_key.encode(), b"projector", sha256).hexdigest()[:24]
+
+
+def _same(given: str, wanted: str) -> bool:
+    return hmac.compare_digest(given.encode(errors="replace"), wanted.encode())
+
+
+class Doorkeeper:
+    """Says who a credential belongs to, and counts the request against them."""
+
+    def __init__(self, game: Game, views: Views) -> None:
+        self._game, self._views = game, views
+        self._keys = {"teacher": game.record.key, "projector": projector_key(game.record.key)}
+        self._seats, self._addresses = (
+            guards.RateLimit(*guards.PER_SEAT),
+            guards.RateLimit(*guards.PER_ADDRESS),
+        )
+
+    def stranger(self, connection: HTTPConnection) -> None:
+        if not self._addresses.allows(connection.client and connection.client.host):
+            raise Refusal(429, "Too many requests. Wait a moment.")
+
+    def identify(self, connection: HTTPConnection, credential: str | None = None) -> Seat | str:
+        if credential is None:
+            credential = connection.headers.get("authorization", "").removeprefix("Bearer ")
+        if seat := self._game.seating.holder(credential):
+            if not self._seats.allows(seat.number):
+                raise Refusal(429, "Too many requests. Wait a moment.")
+            return self.still_seated(seat)
+        for role, key in self._keys.items():
+            if _same(credential, key):
+                return role
+        self.stranger(connection)
+        raise Refusal(401, "This seat or key is not one of this game.")
+
+    def still_seated(self, seat: Seat) -> Seat:
+        if (seat := self._game.record.seats[seat.number]).removed:
+            raise Refusal(401, "The teacher has removed this seat.")
+        return seat
+
+    def require(self, request: Request, *roles: str) -> None:
+        if self.identify(request) not in roles:
+            raise Refusal(403, "That needs the teacher's key.")
+
+    def view(self, who: Seat | str) -> dict[str, Any]:
+        if isinstance(who, Seat):
+            return self._views.student(self.still_seated(who))
+        if who == "teacher":
+            return self._views.teacher() | {"projector_key": self._keys["projector"]}
+        return self._views.projector()
+
+
+def create_app(game: Game, views: Views) -> guards.Guard:
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        game.start()
+        yield
+        game.stop()
+
+    app = FastAPI(lifespan=lifespan, openapi_url=None)
+    door, files = (
+        Doorkeeper(game, views),
+        {path.name: path.read_bytes() for path in STATIC.iterdir()},
+    )
+
+    @app.exception_handler(Refusal)
+    @app.exception_handler(InputError)
+    async def refuse(_: Request, error: Exception) -> Response:
+        return JSONResponse(
+            {"error": str(error).encode(errors="replace").decode()}, getattr(error, "status", 422)
+        )
+
+    @app.exception_handler(RequestValidationError)
+    @app.exception_handler(ValidationError)
+    async def malformed(
+        request: Request, error: RequestValidationError | ValidationError
+    ) -> Response:
+        fault = error.errors()[0]
+        return await refuse(
+            request, InputError(f"{(fault['loc'] or ['body'])[-1]}: {fault['msg']}.")
+        )
+
+    # A plain route: the whole class comes at once, so it skips FastAPI's parameter solving.
+    async def report(request: Request) -> Response:
+        if not isinstance(seat := door.identify(request), Seat):
+            raise Refusal(403, "Only a seat can report.")
+        sent = Reporting.model_validate_json(await request.body())
+        return JSONResponse(await game.report(seat, sent.round, sent.report, sent.serial))
+
+    app.add_route("/api/report", report, ["POST"])
+
+    @app.post("/api/join")
+    async def join(request: Request, sent: Joining) -> Response:
+        door.stranger(request)
+        if not _same("".join(sent.code.split()).upper(), game.record.code):
+            raise Refusal(403, "That is not the code on the screen.")
+        async with game.lock:
+            token = await game.seating.join(sent.name, sent.nonce or secrets.token_hex(16))
+        game.hub.announce(STAFF)
+        return JSONResponse({"token": token})
+
+    @app.get("/api/state")
+    async def state(request: Request) -> Response:
+        return JSONResponse(door.view(door.identify(request)))
+
+    @app.get("/api/map")
+    async def map_(request: Request) -> Response:
+        door.identify(request)
+        return JSONResponse(game.lesson.map)
+
+    @app.get("/api/qr")
+    async def qr(request: Request) -> Response:
+        door.require(request, "teacher", "projector")
+        segno.make_qr(views.join_url).save(
+            picture := io.BytesIO(), "svg", scale=8, border=2, light="white"
+        )
+        return Response(picture.getvalue(), media_type="image/svg+xml")
+
+    @app.post("/api/teacher/{action}")
+    async def teach(request: Request, action: str, details: Details) -> Response:
+        door.require(request, "teacher")
+        async with game.lock:
+            await act(game, action, details)
+        return JSONResponse(door.view("teacher"))
+
+    @app.get("/api/export/{name}")
+    async def export(request: Request, name: str) -> Response:
+        door.require(request, "teacher")
+        if name not in EXPORTS:
+            raise Refusal(404, f"The exports are {', '.join(EXPORTS)}.")
+        # The game goes on meanwhile, so the thread gets tables of its own.
+        record = replace(
+            game.record, seats=dict(game.record.seats), rounds=dict(game.record.rounds)
+        )
+        data = await asyncio.to_thread(exported, record, name)
+        attachment = {"content-disposition": f'attachment; filename="{name}"'}
+        return Response(data, media_type=TYPES[Path(name).suffix], headers=attachment)
+
+    @app.websocket("/api/live")
+    async def live(socket: WebSocket) -> None:
+        await socket.accept()
+        with suppress(WebSocketDisconnect, TimeoutError, KeyError, RuntimeError):
+            try:
+                # The credential is the first message, so that no URL or log holds it.
+                who = door.identify(socket, await asyncio.wait_for(socket.receive_text(), 10))
+                await _push(game, door, socket, who)
+            except Refusal as refusal:
+                await socket.close(4000 + refusal.status, str(refusal))
+
+    @app.get("/{name:path}")
+    async def page(request: Request, name: str) -> Response:
+        door.stranger(request)
+        if (name := PAGES.get(name, name)) not in files:
+            raise Refusal(404, "There is no such page.")
+        return Response(files[name], media_type=TYPES[Path(name).suffix])
+
+    return guards.Guard(app)
+
+
+async def _push(game: Game, door: Doorkeeper, socket: WebSocket, who: Seat | str) -> None:
+    """Send the whole view on every change, until the other side speaks again or leaves."""
+    listener = who.number if isinstance(who, Seat) else STAFF
+    if game.hub.count(listener) >= MOST_SOCKETS:
+        raise Refusal(429, "Too many connections.")
+    with game.hub.listening(listener) as changed:
+        left = asyncio.ensure_future(socket.receive())
+        left.add_done_callback(lambda _: changed.set())
+        try:
+            while not left.done():
+                changed.clear()
+                await socket.send_json(door.view(who))
+                if listener == STAFF:
+                    await asyncio.sleep(STAFF_PAUSE_SECONDS)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(HEARTBEAT_SECONDS):
+                        await changed.wait()
+        finally:
+            left.cancel()

@@ -1,0 +1,151 @@
+"""A game as CSV files and a report: from the teacher's page, or from the database alone."""
+
+import io
+import json
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mechanisms.errors import InputError
+from simulation.classroom import debrief, referee
+from simulation.classroom.game import analysis
+from simulation.classroom.records import Record
+from simulation.classroom.store import FORMAT, Store
+from simulation.folders import SUMMARY, staged
+from simulation.spreadsheets import write_rows
+from simulation.wording import counted, number, ratio_text
+from simulation.workers import pack_everything
+
+EXPORTS = ("reports.csv", "rounds.csv", "report.html")
+PLAYER_COLUMNS = [
+    "home",
+    "report",
+    "prediction",
+    "default",
+    "lied",
+    "cost",
+    "drawn_cost",
+    "truth_cost",
+    "gain",
+    "points",
+]
+
+
+def exported(record: Record, name: str) -> bytes:
+    if name == "report.html":
+        return _report(record).encode()
+    if name == "rounds.csv":
+        rows = debrief.history(record)
+        columns = list(rows[0]) if rows else ["round"]
+    else:
+        rows, columns = (
+            _reports(record),
+            ["round", "mechanism", "seat", "name", "bot", *PLAYER_COLUMNS],
+        )
+    write_rows(rows, text := io.StringIO(), columns)
+    # With the mark, Excel shows names in any script as they were typed.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _reports(record: Record) -> list[dict[str, Any]]:
+    """A row for each player of each round. One without a result has only what was sent."""
+    rows = []
+    for played in record.rounds.values():
+        sent = {seat: {"report": report.point} for seat, report in dict(played.reports).items()}
+        label = debrief.label(played, played.result) if played.result else played.mechanism["label"]
+        for key, player in (played.result["players"] if played.result else sent).items():
+            seat = record.seats[int(key)]
+            row = {
+                "round": played.number,
+                "mechanism": label,
+                "seat": seat.number,
+                "name": seat.name,
+                "bot": seat.strategy,
+            }
+            rows.append(row | player | ({"lied": None} if player.get("default") else {}))
+    return rows
+
+
+def _report(record: Record) -> str:
+    # matplotlib takes a second to import, which the start of a game should not pay.
+    from simulation.classroom.plot import draw_costs
+    from simulation.report import PAGES
+
+    history = debrief.history(record)
+    mechanisms = [
+        [
+            row["mechanism"],
+            f"{row['lies']} of {row['reports']}",
+            row["paid"],
+            row["backfired"],
+            number(row["mean_gain"]),
+            *(ratio_text(row[f"{who}_ratio"], "–") for who in ("class", "truthful")),
+            ratio_text(row["best_response_ratio"], "–") + "*" * (not row["best_response_settled"]),
+        ]
+        for row in debrief.by_mechanism(record)
+    ]
+    size = f"{counted(len(record.seats), 'seat')}, {counted(len(history), 'round')}"
+    return PAGES.get_template("classroom.html").render(
+        title=record.tables["name"],
+        about=f"Game {record.number}, started {record.started}: {size}.",
+        mechanisms=mechanisms,
+        picture=draw_costs(history) if history else None,
+        rounds=[
+            [
+                row["round"],
+                row["mechanism"],
+                f"{row['lied']} of {row['reported']}",
+                number(row["social_cost"]),
+                number(row["optimum"]),
+                ratio_text(row["ratio"]),
+            ]
+            for row in history
+        ],
+        leaders=[
+            [f"{row['rank']}. {row['name']}", row["points"]] for row in debrief.leaderboard(record)
+        ],
+    )
+
+
+def export_game(database: Path, game: int | None, folder: Path, overwrite: bool) -> list[str]:
+    """Write a game's files. Return a line about each game in the database."""
+    with closing(Store(database, serving=False)) as store:
+        games = store.games()
+        numbers = [entry[0] for entry in games]
+        chosen = game or next((entry[0] for entry in reversed(games) if entry[-1]), len(games))
+        if chosen not in numbers:
+            raise InputError(
+                f"{database} has no game {chosen}; it holds {counted(len(games), 'game')}"
+            )
+        record = store.load(chosen)
+    _finish_analysis(record)
+    summary = {
+        "format": FORMAT,
+        "game": chosen,
+        "mechanisms": debrief.by_mechanism(record),
+        "leaderboard": debrief.leaderboard(record),
+    }
+    with staged(folder, overwrite) as scratch:
+        for name in EXPORTS:
+            (scratch / name).write_bytes(exported(record, name))
+        (scratch / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    return [
+        f"Game {entry}: {name}, {started}, {counted(rounds, 'round')}{' (exported)' * (entry == chosen)}"
+        for entry, started, _, name, rounds in games
+    ]
+
+
+def _finish_analysis(record: Record) -> None:
+    """Work out the best-response outcomes for which the server had no time."""
+    for played, result in record.played:
+        if "best_response" not in result:
+            try:
+                payload = pack_everything(record.tables, record.files)
+                outcome = referee.best_response_outcome(payload, *analysis(record, played))
+            except InputError:
+                # Such as a plugin that is not here. All that the class did is exported without it.
+                continue
+            record.rounds[played.number] = replace(
+                played, result=result | {"best_response": outcome}
+            )

@@ -1,0 +1,88 @@
+"""What every request passes first: size, origin and rate."""
+
+import time
+
+from starlette.datastructures import Headers
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+LARGEST_MESSAGE = 4096
+# Requests a second, and in one burst. A whole class may share an address, so seats count apart.
+PER_SEAT = 10, 40
+PER_ADDRESS = 500, 10_000
+MOST_BUCKETS = 10_000
+
+HEADERS = [
+    (
+        b"content-security-policy",
+        b"default-src 'self'; connect-src 'self' ws: wss:; "
+        b"img-src 'self' data: blob:; frame-ancestors 'none'",
+    ),
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"same-origin"),
+    (b"cache-control", b"no-store"),
+]
+
+
+class RateLimit:
+    """A token bucket for each key."""
+
+    def __init__(self, rate: float, burst: float) -> None:
+        self._rate, self._burst = rate, burst
+        self._buckets: dict[object, tuple[float, float]] = {}
+
+    def allows(self, key: object) -> bool:
+        now = time.monotonic()
+        tokens, then = self._buckets.pop(key, (self._burst, now))
+        tokens = min(self._burst, tokens + (now - then) * self._rate)
+        if len(self._buckets) >= MOST_BUCKETS:
+            del self._buckets[next(iter(self._buckets))]
+        self._buckets[key] = tokens - (tokens >= 1), now
+        return tokens >= 1
+
+
+class Guard:
+    """Refuses other sites' pages and oversized bodies, and sets the safety headers.
+
+    Credentials travel in a header and never in a cookie, so another site has none to begin with.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        foreign = "origin" in headers and headers["origin"].partition("://")[2] != headers.get(
+            "host"
+        )
+        if scope["type"] == "websocket":
+            return await (
+                send({"type": "websocket.close", "code": 1008})
+                if foreign
+                else self._app(scope, receive, send)
+            )
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", []), *HEADERS]
+            await send(message)
+
+        body, more = b"", not foreign
+        while more and len(body) <= LARGEST_MESSAGE:
+            if (message := await receive())["type"] != "http.request":
+                return None
+            body, more = body + message.get("body", b""), message.get("more_body", False)
+        if foreign or len(body) > LARGEST_MESSAGE:
+            status, error = (
+                (403, "Other sites may not act in this game.")
+                if foreign
+                else (413, f"A message has at most {LARGEST_MESSAGE} bytes.")
+            )
+            return await JSONResponse({"error": error}, status)(scope, receive, send_with_headers)
+
+        async def receive_body() -> Message:
+            return {"type": "http.request", "body": body}
+
+        return await self._app(scope, receive_body, send_with_headers)

@@ -1,0 +1,144 @@
+"""A scenario as a classroom uses it: its stages, its map, and homes to deal."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mechanisms.arrays import Floats
+from mechanisms.errors import InputError, unknown
+from mechanisms.network import Network
+from mechanisms.registry import MECHANISMS, create_mechanism
+from mechanisms.spaces import Euclidean
+from scenarios.generators import generate
+from scenarios.inputs import Inputs
+from scenarios.schema import Scenario, Stage, blaming
+from scenarios.world import World
+
+MOST_NODES = 3000
+POOL = 1000
+
+
+class Lesson:
+    def __init__(self, world: World) -> None:
+        self.world, self.space, scenario = world, world.population.space, world.scenario
+        self.stages = scenario.stages or [Stage(mechanism=label) for label in world.mechanisms]
+        with blaming(f"{scenario.origin}:"):
+            if self.space.dimensions > 2:
+                raise InputError(
+                    f"a phone cannot show {self.space.title}; use a line, a plane or a network"
+                )
+            if isinstance(self.space, Network) and len(self.space.nodes) > MOST_NODES:
+                raise InputError(
+                    f"a phone cannot show {self.space.title}; the limit is {MOST_NODES:,}"
+                )
+            if world.fixed_predictions is not None:
+                raise InputError(
+                    "a class gets new homes, so its predictions cannot be fixed; give delta instead"
+                )
+            for stage in self.stages:
+                with blaming("[[stages]]"):
+                    self.mechanism(stage.mechanism)
+
+    @classmethod
+    def stored(cls, tables: dict[str, Any], files: dict[str, bytes]) -> "Lesson":
+        inputs = Inputs()
+        inputs.files = files
+        return cls(World.of(Scenario.parse(tables, tables["name"]), inputs))
+
+    @cached_property
+    def choices(self) -> dict[str, dict[str, Any]]:
+        """The scenario's mechanisms, then every other that works in its space with its defaults."""
+        entries = zip(self.world.mechanisms, self.world.scenario.mechanisms, strict=True)
+        choices = {label: entry.table() | {"label": label} for label, entry in entries}
+        for name, kind in MECHANISMS.items():
+            if name not in choices and not self.space.kinds.isdisjoint(kind.spaces):
+                choices[name] = {"name": name, "label": name}
+        return choices
+
+    def mechanism(self, label: str, k: int | None = None) -> dict[str, Any]:
+        """The table of one of the `choices`, perhaps with another number of facilities."""
+        matches = [
+            table for name, table in self.choices.items() if name.casefold() == label.casefold()
+        ]
+        if not matches:
+            raise unknown("mechanism for this space", label, self.choices)
+        table, defaults = matches[0], MECHANISMS[matches[0]["name"]].defaults()
+        if k is not None and "k" in defaults and k != table.get("k", defaults["k"]):
+            table = table | {"k": k}
+        self.facility_count(table)
+        return table
+
+    def facility_count(self, table: dict[str, Any]) -> int:
+        parameters = {key: value for key, value in table.items() if key not in ("name", "label")}
+        return create_mechanism(table["name"], self.space, **parameters).facility_count
+
+    @cached_property
+    def digits(self) -> int:
+        """Decimals that tell about a thousand places apart along the shortest side."""
+        if not isinstance(self.space, Euclidean):
+            return 0
+        return 3 - math.floor(math.log10((self.space.high - self.space.low).min()) + 0.5)
+
+    def deal(self, rng: np.random.Generator) -> list[Any]:
+        """Homes in random order, rounded so that a student can type the truth."""
+        space, who, pool = self.space, self.world.scenario.population, self.world.population.homes
+        if who.generator and isinstance(space, Euclidean):
+            pool = generate(who.model_copy(update={"n": POOL}), space, rng)
+        elif who.generator:
+            pool = space.sample(rng, POOL)
+        if isinstance(space, Euclidean):
+            pool = np.clip(pool.round(self.digits), space.low, space.high)
+        return space.plain(pool[rng.permutation(len(pool))[:POOL]])
+
+    def checked(self, report: Any) -> Any:
+        """A student's report in its plain form."""
+        numbers = report if isinstance(report, list) else [report]
+        if isinstance(self.space, Network):
+            if (
+                isinstance(report, bool)
+                or not isinstance(report, str | int)
+                or report not in self.space
+            ):
+                raise InputError("That is not a place on this map.")
+            return self.space.names[self.space.position(report)]
+        assert isinstance(self.space, Euclidean)
+        if len(numbers) != self.space.dimensions or not all(
+            type(x) in (int, float) and abs(x) < 1e300 for x in numbers
+        ):
+            raise InputError(
+                f"A report is {'a finite number' if self.space.dimensions == 1 else 'two finite numbers'}."
+            )
+        for number, low, high in zip(numbers, self.space.low, self.space.high, strict=True):
+            if not low <= number <= high:
+                raise InputError(f"{number:g} is off the map, which runs from {low:g} to {high:g}.")
+        return self.space.plain(np.array([numbers], dtype=float))[0]
+
+    @cached_property
+    def map(self) -> dict[str, Any]:
+        """What a browser needs to draw the space. It says nothing of who lives where."""
+        if isinstance(space := self.space, Euclidean):
+            kind = "line" if space.dimensions == 1 else "plane"
+            return {
+                "kind": kind,
+                "low": space.low.tolist(),
+                "high": space.high.tolist(),
+                "digits": self.digits,
+            }
+        drawing = self.world.population.drawing
+        assert drawing is not None
+        corner = np.vstack([drawing.positions, *drawing.streets]).min(axis=0)
+        size = np.ptp(np.vstack([drawing.positions, *drawing.streets]), axis=0)
+
+        def fitted(points: Floats) -> list[Any]:
+            return ((points - corner) / (size.max() or 1)).round(4).tolist()
+
+        return {
+            "kind": "network",
+            "low": [0, 0],
+            "high": fitted(corner + size),
+            "names": drawing.network.names,
+            "places": fitted(drawing.positions),
+            "streets": [fitted(street) for street in drawing.streets],
+        }

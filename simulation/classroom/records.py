@@ -1,0 +1,86 @@
+"""What a game consists of. All of it is stored, so new fields need defaults."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Phase = Literal["between", "open", "paused", "closing", "ended"]
+
+
+class Refusal(Exception):
+    """A request that cannot be granted, with its HTTP status and words for whoever sent it."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class State:
+    """`round` is the latest that was opened. The other fields are for it, or between rounds for the next."""
+
+    mechanism: dict[str, Any]
+    delta: float
+    phase: Phase = "between"
+    round: int = 0
+    stage: int = 0
+    played_in_stage: int = 0
+    # Homes belong to a deal, and are in play for as long as it is this one.
+    deal: int = 0
+    deadline: float | None = None
+    paused_with: float | None = None
+    locked: bool = False
+    debrief: bool = False
+    address: str | None = None
+
+
+@dataclass(frozen=True)
+class Seat:
+    number: int
+    name: str
+    # Of a person's token. A bot has a strategy instead.
+    token_hash: str | None = None
+    strategy: str | None = None
+    removed: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    point: Any
+    # A report displaces only one with a lower serial, so a delayed request cannot undo a later one.
+    serial: int
+
+
+@dataclass
+class Round:
+    """Points are as users write them. Seats are keyed by their numbers as text, as JSON has them."""
+
+    number: int
+    title: str
+    deal: int
+    mechanism: dict[str, Any]
+    delta: float
+    homes: dict[str, Any]
+    reports: dict[str, Report] = field(default_factory=dict)
+    result: dict[str, Any] | None = None
+
+
+@dataclass
+class Record:
+    """One game, whole. `secret` seeds the homes, the predictions and the draws, and is never sent."""
+
+    number: int
+    started: str
+    fingerprint: str
+    tables: dict[str, Any]
+    files: dict[str, bytes]
+    secret: str
+    code: str
+    key: str
+    state: State
+    seats: dict[int, Seat] = field(default_factory=dict)
+    rounds: dict[int, Round] = field(default_factory=dict)
+
+    @property
+    def played(self) -> list[tuple[Round, dict[str, Any]]]:
+        """The rounds that have a result, with it."""
+        return [(played, played.result) for played in self.rounds.values() if played.result]

@@ -1,0 +1,50 @@
+"""Each rule in one sentence that a student can read on a phone."""
+
+from typing import Any
+
+from mechanisms.registry import MECHANISMS
+from mechanisms.spaces import Space
+
+GUESSES = "the computer's guesses of where you all live"
+LOTTERY = "a report drawn by lot, with better odds for reports far from the first"
+SENTENCES = {
+    "mean": "The facility goes to the average of all reports.",
+    "median": "The facility goes to the middle report.",
+    "trimmed-mean": "The most extreme reports are dropped, and the facility goes to the average of the rest.",
+    "midrange": "The facility goes halfway between the most extreme reports.",
+    "optimal": "{facilities} where the total distance to the reports is least.",
+    "k-means": "The reports are split into groups, and each group gets a facility at its average.",
+    "two-extremes": "One facility goes to the lowest report, and one to the highest.",
+    "percentile": "The reports are put in order, and the facilities go to fixed places in that order.",
+    "random-dictator": "The facility goes to one report, drawn by lot.",
+    "proportional": "Two reports are drawn by lot and get a facility each; the second draw favours reports far from the first.",
+    "global-pair": "Two reports are drawn by lot, and the farther apart, the likelier; each gets a facility.",
+    "proportional-pair-mix": "Two reports are drawn by lot, favouring those far apart; each gets a facility.",
+    "second-proportional": f"One facility stands already; the second goes to {LOTTERY}.",
+    "optimal-second": "One facility stands already; the second goes where it shortens the reported trips most.",
+    "follow-predictions": f"Reports are ignored: {{facilities_lower}} where it is best for {GUESSES}.",
+    "balanced-k": f"Reports are ignored: the facilities follow {GUESSES}, and each must serve a fair share.",
+    "bounded-balanced-k": f"The facilities follow {GUESSES}, but may not go beyond the outermost reports.",
+    "best-choice": f"The facility follows {GUESSES} if few are wrong, and otherwise goes to the middle report.",
+    "bounded-best-choice": f"The facility follows {GUESSES} if few are wrong, but never goes beyond the outermost reports.",
+    "bounding-box": f"The facility follows {GUESSES}, but may not go beyond the outermost reports.",
+    "convex-hull": f"The facility follows {GUESSES}, but must stay inside a rubber band around the reports.",
+    "median-with-advice": "The facility goes to the middle report, after extra votes are added for the computer's advice.",
+    "big-cluster-center": f"Reports are ignored: the facility goes to the bigger crowd in {GUESSES}.",
+    "predict-and-choose": f"One facility goes to the bigger crowd in {GUESSES}; the second goes to {LOTTERY}.",
+    "bounded-predict-and-choose": f"One facility follows {GUESSES} and the second goes to {LOTTERY}; then the first is pulled in among the reports.",
+    "clamped-predict-and-choose": f"One facility follows {GUESSES}, pulled in among the reports; the second goes to {LOTTERY}.",
+    "anchor-and-stretch": f"One facility follows {GUESSES}; the second goes to the farthest report, or beyond it.",
+}
+
+
+def sentence(table: dict[str, Any], k: int, space: Space) -> str:
+    """A mechanism that is not listed here speaks through its docstring."""
+    if table["name"] not in SENTENCES:
+        return MECHANISMS[table["name"]].summary() or table["label"]
+    if table["name"] == "median" and space.dimensions > 1:
+        return "The facility goes to the middle report across, and to the middle report up."
+    facilities = "The facility goes" if k == 1 else f"The {k} facilities go"
+    return SENTENCES[table["name"]].format(
+        facilities=facilities, facilities_lower=facilities.lower()
+    )

@@ -1,0 +1,158 @@
+"""Starting or resuming a game, and serving it."""
+
+import errno
+import gc
+import ipaddress
+import secrets
+import socket
+from contextlib import closing, suppress
+from datetime import datetime
+from pathlib import Path
+
+import ifaddr
+import uvicorn
+
+from mechanisms.errors import InputError
+from scenarios.inputs import fingerprint
+from scenarios.schema import Scenario
+from scenarios.world import World
+from simulation.classroom.app import create_app, projector_key
+from simulation.classroom.game import Game, entering
+from simulation.classroom.guards import LARGEST_MESSAGE
+from simulation.classroom.lesson import Lesson
+from simulation.classroom.records import Record, State
+from simulation.classroom.store import Store
+from simulation.classroom.views import Views
+from simulation.wording import counted
+from simulation.workers import pack_everything
+
+# No vowels, so no words; and nothing that looks like something else.
+CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"
+CODE_LENGTH = 6
+VIRTUAL_ADAPTERS = (
+    "docker",
+    "br-",
+    "veth",
+    "vbox",
+    "virtual",
+    "vmnet",
+    "vmware",
+    "tun",
+    "tap",
+    "wsl",
+)
+
+
+def serve(scenario: Scenario, host: str, port: int, database: Path, new: bool) -> None:
+    fresh = Lesson(World.of(scenario))
+    with closing(_listen(host, port)) as listener, closing(Store(database, serving=True)) as store:
+        record = (None if new else _resumable(store, fresh)) or _new_game(store, fresh)
+        game = Game(
+            record,
+            Lesson.stored(record.tables, record.files),
+            store,
+            pack_everything(record.tables, record.files),
+        )
+        port = listener.getsockname()[1]
+        views = Views(game, [_url(address, port) for address in _addresses(host)])
+        _announce(
+            record, views, _url("127.0.0.1" if host in ("0.0.0.0", "") else host, port), database
+        )
+        config = uvicorn.Config(
+            create_app(game, views),
+            log_level="warning",
+            proxy_headers=False,
+            ws="websockets-sansio",
+            ws_max_size=LARGEST_MESSAGE,
+            ws_per_message_deflate=False,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=2,
+        )
+        # Full collections would otherwise walk all that was imported, in the middle of a burst.
+        gc.freeze()
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+        print("Stopped. The same command resumes this game.")
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        if error.errno in (errno.EADDRINUSE, getattr(errno, "WSAEADDRINUSE", None)):
+            raise InputError(
+                f"port {port} is in use; stop the other program, or add --port {port % 65535 + 1}"
+            ) from None
+        raise InputError(
+            f"cannot listen on {host}, port {port}: {error.strerror}; check --host and --port"
+        ) from None
+    # Small answers go out at once. Connections inherit this.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _addresses(host: str) -> list[str]:
+    """The likeliest to reach the phones first."""
+    if host not in ("0.0.0.0", "::", ""):
+        return [host]
+    found = {
+        ip.ip: adapter.nice_name.lower()
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+        if isinstance(ip.ip, str)
+    }
+
+    def unlikeliness(address: str) -> tuple[bool, ...]:
+        parsed = ipaddress.ip_address(address)
+        return (
+            parsed.is_loopback,
+            parsed.is_link_local,
+            any(name in found[address] for name in VIRTUAL_ADAPTERS),
+        )
+
+    return sorted(found, key=unlikeliness) or ["127.0.0.1"]
+
+
+def _url(address: str, port: int) -> str:
+    return f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
+
+
+def _resumable(store: Store, lesson: Lesson) -> Record | None:
+    mark = fingerprint(lesson.world.scenario, lesson.world.inputs)
+    alike = [number for number, _, stored, *_ in store.games() if stored == mark]
+    record = store.load(alike[-1]) if alike else None
+    return record if record and record.state.phase != "ended" else None
+
+
+def _new_game(store: Store, lesson: Lesson) -> Record:
+    tables, files = lesson.world.replay()
+    record = Record(
+        number=len(store.games()) + 1,
+        started=datetime.now().astimezone().isoformat(" ", "minutes"),
+        fingerprint=fingerprint(lesson.world.scenario, lesson.world.inputs),
+        tables=tables,
+        files=files,
+        secret=secrets.token_hex(32),
+        code="".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH)),
+        key=secrets.token_hex(16),
+        state=State(**entering(lesson, 0)),
+    )
+    store.create(record)
+    return record
+
+
+def _announce(record: Record, views: Views, here: str, database: Path) -> None:
+    title = f"Game {record.number} in {database}: {record.tables['name']}"
+    if record.seats:
+        past = f"{counted(len(record.seats), 'seat')} and {counted(len(record.played), 'round')}"
+        title += f"\nResumed from {record.started}, with {past}. For a new class, add --new."
+    print(
+        f"{title}\n",
+        f"  Teacher (keep it private):  {here}/teacher#{record.key}",
+        f"  Projector:                  {here}/projector#{projector_key(record.key)}",
+        f"  Students:                   {views.address}   code {record.code}\n",
+        "Open the teacher's link. Ctrl-C stops the server; nothing is lost.",
+        sep="\n",
+        flush=True,
+    )

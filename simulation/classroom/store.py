@@ -1,0 +1,210 @@
+"""Games in an SQLite file. Nothing in it is ever deleted."""
+
+import asyncio
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import asdict, astuple
+from pathlib import Path
+from typing import Any
+
+from mechanisms.errors import InputError
+from simulation.classroom.records import Record, Refusal, Report, Round, Seat, State
+
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"FacG")
+SCHEMA = f"""
+BEGIN;
+CREATE TABLE games (game INTEGER PRIMARY KEY, started TEXT NOT NULL, fingerprint TEXT NOT NULL,
+    scenario TEXT NOT NULL, secret TEXT NOT NULL, code TEXT NOT NULL, key TEXT NOT NULL, state TEXT NOT NULL);
+CREATE TABLE files (game INTEGER, name TEXT, data BLOB NOT NULL, PRIMARY KEY (game, name));
+CREATE TABLE seats (game INTEGER, seat INTEGER, name TEXT NOT NULL, token_hash TEXT, strategy TEXT,
+    removed INTEGER NOT NULL, PRIMARY KEY (game, seat));
+CREATE TABLE rounds (game INTEGER, round INTEGER, setting TEXT NOT NULL, result TEXT,
+    PRIMARY KEY (game, round));
+CREATE TABLE reports (game INTEGER, round INTEGER, seat INTEGER, point TEXT NOT NULL,
+    serial INTEGER NOT NULL, PRIMARY KEY (game, round, seat));
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+Statement = tuple[str, tuple[Any, ...]]
+
+
+class Store:
+    """With `serving`, the file is created if need be, and no second server may use it."""
+
+    def __init__(self, path: Path, serving: bool) -> None:
+        self._path, self._lock = path, None
+        if not serving and not path.is_file():
+            raise InputError(f"{path}: there is no such file; name the database with --db")
+        with self._troubles():
+            if serving:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                # It holds the teacher's key and everybody's home.
+                os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
+            self._db = sqlite3.connect(path, check_same_thread=False)
+            self._check_format(serving)
+            if serving:
+                # A lock of the operating system's, so that it ends with the process.
+                self._lock = sqlite3.connect(f"{path}-lock", timeout=0)
+                self._lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+                self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+        self._writer = ThreadPoolExecutor(1)
+        self._waiting: list[tuple[tuple[Statement, ...], asyncio.Future[None]]] = []
+        self._flusher: asyncio.Task[None] | None = None
+
+    def _check_format(self, serving: bool) -> None:
+        owner, version, pages = (
+            self._db.execute(f"PRAGMA {name}").fetchone()[0]
+            for name in ("application_id", "user_version", "page_count")
+        )
+        if serving and not pages:
+            self._db.executescript(SCHEMA)
+        elif owner != APPLICATION_ID:
+            raise InputError(
+                f"{self._path} is not a classroom database; name another file with --db"
+            )
+        elif version > FORMAT:
+            raise InputError(
+                f"{self._path} has format {version}, newer than this release; upgrade facility-game"
+            )
+
+    @contextmanager
+    def _troubles(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.Error) as error:
+            if "locked" in str(error):
+                raise InputError(
+                    f"another classroom is using {self._path}; stop it, or name another --db"
+                ) from None
+            raise InputError(f"cannot use {self._path} as a classroom database: {error}") from None
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        for connection in filter(None, (self._db, self._lock)):
+            connection.close()
+
+    def games(self) -> list[tuple[int, str, str, str, int]]:
+        """For each game: its number, start, fingerprint, scenario's name, and rounds played."""
+        played = "SELECT count(result) FROM rounds WHERE rounds.game = games.game"
+        with self._troubles():
+            rows = self._db.execute(
+                f"SELECT game, started, fingerprint, scenario, ({played}) FROM games ORDER BY game"
+            )
+            return [
+                (game, started, mark, json.loads(text)["name"], count)
+                for game, started, mark, text, count in rows
+            ]
+
+    def create(self, record: Record) -> None:
+        with self._troubles(), self._db:
+            texts = (
+                record.started,
+                record.fingerprint,
+                json.dumps(record.tables),
+                record.secret,
+                record.code,
+                record.key,
+            )
+            row = record.number, *texts, json.dumps(asdict(record.state))
+            self._db.execute("INSERT INTO games VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+            self._db.executemany(
+                "INSERT INTO files VALUES (?, ?, ?)",
+                [(record.number, *file) for file in record.files.items()],
+            )
+
+    def load(self, game: int) -> Record:
+        def rows(table: str) -> list[Any]:
+            return [
+                row[1:]
+                for row in self._db.execute(
+                    f"SELECT * FROM {table} WHERE game = ? ORDER BY 2", [game]
+                )
+            ]
+
+        with self._troubles(), self._db:
+            self._db.execute("BEGIN")
+            ((started, mark, tables, secret, code, key, state),) = rows("games")
+            record = Record(
+                game,
+                started,
+                mark,
+                json.loads(tables),
+                dict(rows("files")),
+                secret,
+                code,
+                key,
+                State(**json.loads(state)),
+            )
+            for number, name, token_hash, strategy, removed in rows("seats"):
+                record.seats[number] = Seat(number, name, token_hash, strategy, bool(removed))
+            for number, setting, result in rows("rounds"):
+                record.rounds[number] = Round(
+                    number, **json.loads(setting), result=json.loads(result or "null")
+                )
+            for number, seat, point, serial in rows("reports"):
+                record.rounds[number].reports[str(seat)] = Report(json.loads(point), serial)
+        return record
+
+    async def write(self, *statements: Statement) -> None:
+        """Return once these are on the disk, all or none, and after all that were written before.
+
+        Whatever arrives during one commit shares the next, so a class need not queue for the disk.
+        """
+        done = asyncio.get_running_loop().create_future()
+        self._waiting.append((statements, done))
+        if self._flusher is None or self._flusher.done():
+            self._flusher = asyncio.create_task(self._flush())
+        await done
+
+    async def _flush(self) -> None:
+        while self._waiting:
+            batch, self._waiting, failure = self._waiting, [], None
+            try:
+                await asyncio.wrap_future(
+                    self._writer.submit(self._commit, [group for group, _ in batch])
+                )
+            except (sqlite3.Error, ValueError) as error:
+                failure = f"That could not be saved on the teacher's computer ({error}). Try again."
+            for _, done in batch:
+                if not done.done():
+                    done.set_exception(Refusal(503, failure)) if failure else done.set_result(None)
+
+    def _commit(self, groups: list[tuple[Statement, ...]]) -> None:
+        with self._db:
+            for statements in groups:
+                for statement in statements:
+                    self._db.execute(*statement)
+
+
+def saving_state(game: int, state: State) -> Statement:
+    return "UPDATE games SET state = ? WHERE game = ?", (json.dumps(asdict(state)), game)
+
+
+def saving_seat(game: int, seat: Seat) -> Statement:
+    return "REPLACE INTO seats VALUES (?, ?, ?, ?, ?, ?)", (game, *astuple(seat))
+
+
+def saving_round(game: int, played: Round) -> Statement:
+    setting = {
+        key: getattr(played, key) for key in ("title", "deal", "mechanism", "delta", "homes")
+    }
+    result = played.result and json.dumps(played.result)
+    return "REPLACE INTO rounds VALUES (?, ?, ?, ?)", (
+        game,
+        played.number,
+        json.dumps(setting),
+        result,
+    )
+
+
+def saving_report(game: int, number: int, seat: int, report: Report) -> Statement:
+    newer = "point = excluded.point, serial = excluded.serial WHERE excluded.serial > serial"
+    sql = f"INSERT INTO reports VALUES (?, ?, ?, ?, ?) ON CONFLICT (game, round, seat) DO UPDATE SET {newer}"
+    return sql, (game, number, seat, json.dumps(report.point), report.serial)

@@ -1,0 +1,99 @@
+"""Other processes that play for this one, and know nothing but what they are sent."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from functools import lru_cache
+from typing import Any
+
+import cloudpickle
+import loky
+
+from mechanisms.errors import InputError
+from mechanisms.rule import Rule
+from scenarios.inputs import Inputs
+from scenarios.plugins import REGISTRIES, Plugin, adopt, plugin_of
+
+# Workers are the parallelism; threads within them would only compete.
+SINGLE_THREADED = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+def pack(tables: dict[str, Any], files: dict[str, bytes], rules: list[type[Rule]]) -> bytes:
+    """A scenario with all that it needs. Plugins travel as text, and other classes with their code."""
+    travellers = list(dict.fromkeys(plugin_of(kind) or kind for kind in rules))
+    names = {
+        base.__module__
+        for kind in travellers
+        if isinstance(kind, type)
+        for base in kind.__mro__
+        if not getattr(base, "built_in", True)
+    }
+    modules = [sys.modules[name] for name in names - {"__main__"} if name in sys.modules]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps((tables, files, travellers))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(
+            f"your classes cannot be sent to workers ({error}); put them in a plugin file"
+        ) from None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def pack_everything(tables: dict[str, Any], files: dict[str, bytes]) -> bytes:
+    """The same with every rule of the user's, since a teacher may pick any of them."""
+    kinds = [kind for registry in REGISTRIES.values() for kind in registry.values()]
+    return pack(tables, files, [kind for kind in kinds if not kind.built_in])
+
+
+@lru_cache(maxsize=1)
+def unpacked(payload: bytes) -> tuple[dict[str, Any], Inputs]:
+    tables, files, travellers = pickle.loads(payload)
+    for traveller in travellers:
+        if isinstance(traveller, Plugin):
+            traveller.load()
+        else:
+            adopt(traveller)
+    inputs = Inputs()
+    inputs.files = files
+    return tables, inputs
+
+
+def local_pool(workers: int, payload: bytes, humble: bool = False) -> loky.ProcessPoolExecutor:
+    """Processes in which `local_payload()` is `payload`, and which end when this one does.
+
+    `humble` ones give way to all other work.
+    """
+    # After a kill, loky tidies up as it should, and need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    return loky.ProcessPoolExecutor(
+        workers, env=SINGLE_THREADED, initializer=_start, initargs=(payload, os.getpid(), humble)
+    )
+
+
+_local_payload = b""
+
+
+def _start(payload: bytes, parent: int, humble: bool) -> None:
+    global _local_payload
+    if humble and hasattr(os, "nice"):
+        os.nice(15)
+    _local_payload = payload
+    # Ctrl-C is the parent's to handle. If the parent is killed, nobody wants the result.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
+def _follow(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+def local_payload() -> bytes:
+    return _local_payload

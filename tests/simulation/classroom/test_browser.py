@@ -1,0 +1,185 @@
+"""Lessons in real Chromium. With SCREENSHOTS set to a folder, every screen is saved there."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+def screen():
+    """Opens a page in a browser of its own. Any script error, or request elsewhere, fails the test."""
+    chromium = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    )
+    if not chromium:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("no browser: put chromium on PATH, or name one in CHROMIUM")
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+
+        def open_page(url, script="", **device):
+            page = browser.new_context(
+                **device or {"viewport": {"width": 1280, "height": 720}}
+            ).new_page()
+            page.on("pageerror", lambda error: faults.append(error))
+            page.on(
+                "request",
+                lambda request: "//127.0.0.1:" in request.url or faults.append(request.url),
+            )
+            page.on("dialog", lambda dialog: dialog.accept("Renamed"))
+            page.add_init_script(script)
+            page.goto(url)
+            return page
+
+        yield open_page
+        browser.close()
+    assert faults == []
+
+
+def look(page, name):
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    if "projector" in name:
+        assert (
+            page.evaluate("document.documentElement.scrollHeight") <= page.viewport_size["height"]
+        )
+    if folder := os.environ.get("SCREENSHOTS"):
+        page.wait_for_timeout(400)
+        page.screenshot(path=f"{folder}/{name}.png", full_page=True)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def joined(screen, server, name, script=""):
+    page = screen(f"{server.url}/?code={server.code}", script, **PHONE)
+    page.get_by_label("Your name").fill(name)
+    look(page, "phone-join")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="You are in")).to_be_visible()
+    return page
+
+
+def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
+    server = classroom()
+    teacher, projector = (
+        screen(f"{server.url}/teacher#{server.key}"),
+        screen(f"{server.url}/projector#{server.projector}"),
+    )
+    tapper, typist = joined(screen, server, "Tap <script>"), joined(screen, server, "Keys")
+    poller = joined(screen, server, "Poll", "delete window.WebSocket")
+    assert server.key not in teacher.url
+    teacher.get_by_label("Bots").fill("12")
+    press(teacher, "Add")
+    expect(projector.locator("#joined")).to_have_text("3 joined, and 12 bots")
+    expect(teacher.locator("#seats")).to_contain_text("Tap <script>")
+    press(teacher, "Rename Poll")
+    expect(poller.locator("#who")).to_have_text("Renamed")
+    for page, name in (
+        (teacher, "teacher-lobby"),
+        (projector, "projector-lobby"),
+        (tapper, "phone-wait"),
+    ):
+        look(page, name)
+
+    teacher.get_by_label("Timer").fill("900")
+    press(teacher, "Open the round")
+    tapper.locator("#board").tap(position={"x": 3, "y": 60})
+    expect(tapper.locator("#status")).to_contain_text("Saved: you report 0")
+    typist.get_by_label("Your report", exact=True).fill("500")
+    typist.keyboard.press("Enter")
+    expect(typist.locator("#refusal")).to_contain_text("off the map")
+    typist.get_by_label("Your report", exact=True).fill("41,5")
+    typist.keyboard.press("Enter")
+    expect(typist.locator("#status")).to_contain_text("Saved: you report 41.5")
+    typist.locator("#board").press("ArrowRight")
+    expect(typist.locator("#status")).to_contain_text("Saved: you report 42.5")
+    expect(projector.locator("#count")).to_have_text("2 of 3 have reported")
+    for page, name in (
+        (teacher, "teacher-round"),
+        (projector, "projector-round"),
+        (typist, "phone-report"),
+    ):
+        look(page, name)
+
+    home = tapper.locator("#home").inner_text()
+    tapper.reload()
+    expect(tapper.locator("#status")).to_contain_text("Saved: you report 0")
+    expect(tapper.locator("#home")).to_have_text(home)
+    server.kill()
+    press(poller, "Tell the truth")
+    expect(poller.locator("#status")).to_contain_text("Not saved yet")
+    expect(typist.locator("#offline")).to_be_visible()
+    server.start()
+    expect(poller.locator("#status")).to_contain_text("(the truth)")
+    expect(projector.locator("#count")).to_have_text("3 of 3 have reported")
+    expect(projector.locator("#clock")).to_contain_text("1")
+
+    press(teacher, "Close the round")
+    expect(poller.locator("#verdict")).to_have_text("You told the truth.")
+    expect(typist.locator("#facts")).to_contain_text("Your report42.5")
+    expect(projector.locator("#secret")).to_be_visible()
+    look(typist, "phone-result")
+    look(projector, "projector-secret")
+
+    for number in range(2, 7):
+        press(teacher, "Open the round")
+        expect(tapper.locator("#play-title")).to_have_text(f"Round {number}")
+        tapper.locator("#board").tap(position={"x": 3, "y": 60})
+        expect(teacher.locator("#headline")).to_contain_text("1 of 3")
+        press(teacher, "Close the round")
+        expect(projector.locator("#title")).to_have_text(f"Round {number}: the result")
+        expect(projector.locator("#board .home")).to_have_count(15 * (number % 3 == 0))
+        if number == 3:
+            look(projector, "projector-reveal")
+    expect(typist.locator("#verdict")).to_contain_text("You sent nothing")
+
+    server.until(lambda view: all(row["best_response_ratio"] for row in view["debrief"]))
+    teacher.get_by_label("Show it on the projector").check()
+    expect(projector.locator("#debrief-table tbody tr").last).to_contain_text("median3 of 30")
+    look(projector, "projector-debrief")
+    look(teacher, "teacher-debrief")
+    with teacher.expect_download() as saved:
+        press(teacher, "Save the report")
+    assert "Tap &lt;script&gt;" in saved.value.path().read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "kind"), [("lesson-predictions", "plane"), ("karate-club", "network")]
+)
+def test_dragging_on_a_plane_and_a_lottery_on_a_network(classroom, screen, scenario, kind):
+    server = classroom(scenario)
+    phone, projector = (
+        joined(screen, server, "Drag"),
+        screen(f"{server.url}/projector#{server.projector}"),
+    )
+    server.act("bots", strategy="exaggerate", count=15)
+    server.act("open")
+    expect(phone.locator("#status")).to_contain_text("No report yet")
+    box = phone.locator("#board").bounding_box()
+    phone.mouse.move(box["x"] + 100, box["y"] + 100)
+    phone.mouse.down()
+    phone.mouse.move(box["x"] + box["width"], box["y"], steps=4)
+    phone.mouse.up()
+    expect(phone.locator("#status")).to_contain_text(
+        "Saved: you report (100, 100)" if kind == "plane" else "Saved"
+    )
+    before = phone.locator("#status").inner_text()
+    phone.locator("#board").press("ArrowLeft")
+    expect(phone.locator("#status")).to_contain_text("Saved")
+    expect(phone.locator("#status")).not_to_have_text(before)
+    look(phone, f"phone-{kind}")
+    server.close()
+    server.act("deal")
+    expect(projector.locator("#board .home")).to_have_count(16)
+    expect(phone.locator("#facts")).to_contain_text(
+        "The truth costs, on average" if kind == "network" else "would have cost"
+    )
+    look(phone, f"phone-{kind}-result")
+    look(projector, f"projector-{kind}")
