@@ -1,15 +1,21 @@
 """What lies open to all agents in a round."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from agents.search import Response, best_response
-from mechanisms.arrays import Floats, distinct, evenly_picked
+from agents.node_search import affordable_tries, node_candidates
+from agents.search import MOST_OTHER_REPORTS, Response, Tries, best_response
+from mechanisms.arrays import Floats, Ints, distinct, evenly_picked
 from mechanisms.base import Mechanism
 from mechanisms.lottery import Lottery
+from mechanisms.spaces import Euclidean
 from mechanisms.what_if import CostCurve, Viewpoint
+
+if TYPE_CHECKING:
+    from agents.crowd import Crowd
 
 MOST_LANDMARKS = 4
 
@@ -22,11 +28,17 @@ class Board:
     """The mechanism, the standing reports and the predictions.
 
     Whatever was worked out from them is kept until one of them changes. `scale` is a typical
-    distance between people, from which the search takes its tolerance.
+    distance between people, from which the search takes its tolerance. Given everybody's `homes`, it
+    uses the mechanism's tracker if there is one.
     """
 
     def __init__(
-        self, mechanism: Mechanism, reports: Floats, predictions: Floats, scale: float
+        self,
+        mechanism: Mechanism,
+        reports: Floats,
+        predictions: Floats,
+        scale: float,
+        homes: Floats | None = None,
     ) -> None:
         self.mechanism, self.space, self.scale = mechanism, mechanism.space, scale
         self.reports, self.predictions = reports.copy(), predictions
@@ -38,6 +50,39 @@ class Board:
         self._shared: dict[Hashable, Any] = {}
         self._lottery: Lottery | None = None
         self._landmarks: Floats | None = None
+        self._tries: Tries | None = None
+        self._homes = homes
+
+    @cached_property
+    def crowd(self) -> "Crowd | None":
+        """The compiled search, where the mechanism offers a tracker for so many agents."""
+        if self._homes is None or self.guesses or not isinstance(self.space, Euclidean):
+            return None
+        if (tracker := self.mechanism.tracker(self.reports, self.predictions, self._homes)) is None:
+            return None
+        from agents.crowd import Crowd
+
+        return Crowd(
+            tracker,
+            self.space,
+            self.reports,
+            self._homes,
+            self._worth_trying(self.space),
+            self.scale,
+        )
+
+    def _worth_trying(self, space: Euclidean) -> Tries:
+        if self._tries is None:
+            self._tries = Tries.among(space, self.reports, self.landmarks)
+        return self._tries
+
+    def move_in_turn(self, queue: Ints, tie: str) -> None:
+        """Let these agents best-respond one after another. Needs a `crowd`."""
+        assert self.crowd is not None
+        before = self.reports[queue]
+        self.crowd.move_in_turn(queue, tie)
+        if (before != self.reports[queue]).any():
+            self._forget()
 
     @property
     def lottery(self) -> Lottery:
@@ -60,6 +105,8 @@ class Board:
 
     def post(self, agent: int, report: Floats) -> None:
         if (self.reports[agent] != report).any():
+            if crowd := self.__dict__.get("crowd"):
+                crowd.before_change(agent, report)
             self.reports[agent] = report
             self._forget()
 
@@ -80,6 +127,9 @@ class Board:
         if self._landmarks is None or not np.array_equal(landmarks, self._landmarks):
             self._landmarks = landmarks
             self._responses.clear()
+        # Starting afresh also sheds the rounding that a tracker's running sums gather.
+        self._tries = None
+        self.__dict__.pop("crowd", None)
 
     def _surveyed(self) -> Floats:
         # Agents who do not see the predictions must not learn them from the landmarks.
@@ -91,7 +141,7 @@ class Board:
 
     def imagining(self, reports: Floats) -> "Board":
         """The same round, had these been the reports."""
-        board = Board(self.mechanism, reports, self.predictions, self.scale)
+        board = Board(self.mechanism, reports, self.predictions, self.scale, self._homes)
         board.guesses = self.guesses
         return board
 
@@ -108,6 +158,8 @@ class Board:
 
         An `informed` agent knows the predictions, whatever the others see.
         """
+        if self.crowd and not profiles:
+            return self.crowd.curve(agent)
         guesses = [self.predictions] if informed else self.believed_predictions
         parts = [
             (self.mechanism.what_if(Viewpoint(self.space, reports, guess, agent, home)), weight)
@@ -123,11 +175,18 @@ class Board:
 
     def search(self, agent: int, home: Floats, curve: CostCurve) -> Response:
         """The report with the least value on `curve`."""
-        view = Viewpoint(self.space, self.reports, self.predictions, agent, home)
-        return best_response(self.mechanism, view, curve, self.landmarks, self.scale)
+        n = len(self.reports)
+        if isinstance(self.space, Euclidean):
+            tries = self._worth_trying(self.space).of(home, self.reports[agent])
+        else:
+            view = Viewpoint(self.space, self.reports, self.predictions, agent, home)
+            tries = node_candidates(view, self.landmarks, affordable_tries(self.mechanism, n))
+        return best_response(self.space, tries, curve, self.scale, 1 if self.crowd else n)
 
     def respond(self, agent: int, home: Floats, informed: bool = False) -> Response:
         """The best report found for an agent that lives at `home`, the others unchanged."""
+        if self.crowd:
+            return self.crowd.respond(agent)
         key = agent, home.tobytes(), informed or not self.guesses
         if key not in self._responses:
             self._responses[key] = self.search(agent, home, self.curve(agent, home, (), informed))
@@ -136,3 +195,6 @@ class Board:
     def _forget(self) -> None:
         self._responses.clear()
         self._lottery = None
+        # Among many reports, those at the last survey are as good to try as the latest.
+        if len(self.reports) <= 2 * MOST_OTHER_REPORTS:
+            self._tries = None

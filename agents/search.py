@@ -6,13 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from agents.node_search import affordable_tries, node_candidates
 from mechanisms.arrays import Floats, evenly_picked, in_order
-from mechanisms.base import Mechanism
 from mechanisms.lottery import chunks
 from mechanisms.network import Network
 from mechanisms.spaces import Euclidean, Space
-from mechanisms.what_if import CostCurve, Viewpoint
+from mechanisms.what_if import CostCurve
 
 # Gains under this share of the instance's scale are rounding.
 RELATIVE_TOLERANCE = 1e-9
@@ -61,18 +59,13 @@ def spread_over(space: Space, count: int) -> Floats:
 
 
 def best_response(
-    mechanism: Mechanism, view: Viewpoint, curve: CostCurve, landmarks: Floats, scale: float
+    space: Space, tries: Floats, curve: CostCurve, scale: float, effort: int
 ) -> Response:
-    """Try the truth, the current report and many more, then refine the most promising.
+    """Price the `tries`, of which the truth and the current report come first, and refine the best.
 
-    `landmarks` are places where the facilities stand now; `scale` is a typical distance.
+    `scale` is a typical distance, and `effort` about the size of the arrays behind one try.
     """
-    space = view.space
-    if isinstance(space, Euclidean):
-        tries = _candidates(space, view, landmarks)
-    else:
-        tries = node_candidates(view, landmarks, affordable_tries(mechanism, view.n))
-    costs = np.concatenate([curve(tries[part]) for part in chunks(len(tries), view.n)])
+    costs = np.concatenate([curve(tries[part]) for part in chunks(len(tries), effort)])
     truth_cost, current_cost = float(costs[0]), float(costs[1])
     tolerance = float(tolerance_at(space, tries[:1], scale, costs[:1])[0])
 
@@ -84,40 +77,56 @@ def best_response(
     return Response(places[best], float(paid[best]), truth_cost, current_cost, float(tolerance))
 
 
-def _candidates(space: Euclidean, view: Viewpoint, landmarks: Floats) -> Floats:
-    """The truth first, the current report second."""
-    home, reports = view.home, view.reports
-    others = in_order(reports)[evenly_picked(view.n, MOST_OTHER_REPORTS)]
-    least, greatest = reports.min(axis=0), reports.max(axis=0)
-    marks = np.vstack([landmarks, least, greatest])
-    # Outcomes bend or jump where a report meets another, or changes sides between two places.
-    mirrored = [
-        2 * home - marks,
-        2 * marks - home,
-        (marks[:, None] + marks).reshape(-1, len(home)) / 2,
-    ]
-    tries = [
-        home,
-        reports[view.agent],
-        others,
-        marks,
-        *mirrored,
-        _grid(space, space.low, space.high),
-    ]
-    if np.linalg.norm(greatest - least) < space.diameter / 2:
-        # Wide bounds would leave the grid too coarse where the people are.
-        margin = (greatest - least) / 2
-        tries.append(_grid(space, least - margin, greatest + margin))
-    if space.dimensions == 1:
-        tries.append((others[1:] + others[:-1]) / 2)
-    else:
-        # Lies about one coordinate alone.
-        for axis, value in product(range(min(len(home), 16)), np.linspace(0, 1, 9)):
-            tries.append(home.copy())
-            tries[-1][axis] = space.low[axis] + value * (space.high[axis] - space.low[axis])
-    inside = np.clip(np.vstack(tries), space.low, space.high)
-    inside[:2] = home, reports[view.agent]
-    return inside
+@dataclass(frozen=True)
+class Tries:
+    """Reports worth trying in R^d: `offsets + factors * home`, and then those that are `shared`.
+
+    The first two rows are kept for the truth and the current report.
+    """
+
+    space: Euclidean
+    offsets: Floats
+    factors: Floats
+    shared: Floats
+
+    @classmethod
+    def among(cls, space: Euclidean, reports: Floats, landmarks: Floats) -> "Tries":
+        """`landmarks` are places where the facilities stand."""
+        d, least, greatest = space.dimensions, reports.min(axis=0), reports.max(axis=0)
+        others = in_order(reports)[evenly_picked(len(reports), MOST_OTHER_REPORTS)]
+        marks = np.vstack([landmarks, least, greatest])
+        # Outcomes bend or jump where a report meets another, or changes sides between two places.
+        offsets = [np.zeros((2, d)), -marks, 2 * marks]
+        factors = [np.ones((2, d)), np.full(marks.shape, 2), np.full(marks.shape, -1)]
+        shared = [
+            others,
+            (marks[:, None] + marks).reshape(-1, d) / 2,
+            _grid(space, space.low, space.high),
+        ]
+        if np.linalg.norm(greatest - least) < space.diameter / 2:
+            # Wide bounds would leave the grid too coarse where the people are.
+            margin = (greatest - least) / 2
+            shared.append(_grid(space, least - margin, greatest + margin))
+        if d == 1:
+            shared.append((others[1:] + others[:-1]) / 2)
+        else:
+            # Lies about one coordinate alone.
+            axes = np.repeat(np.eye(d)[:16], 9, axis=0)
+            offsets.append(
+                axes * np.tile(np.linspace(space.low, space.high, 9), (len(axes) // 9, 1))
+            )
+            factors.append(1 - axes)
+        return cls(
+            space,
+            np.vstack(offsets),
+            np.vstack(factors),
+            np.clip(np.vstack(shared), space.low, space.high),
+        )
+
+    def of(self, home: Floats, report: Floats) -> Floats:
+        own = np.clip(self.offsets + self.factors * home, self.space.low, self.space.high)
+        own[:2] = home, report
+        return np.vstack([own, self.shared])
 
 
 def _grid(space: Euclidean, low: Floats, high: Floats) -> Floats:
@@ -135,7 +144,7 @@ def _unit_grid(dimensions: int) -> Floats:
 
 
 @cache
-def _stencil(dimensions: int) -> tuple[Floats, Floats]:
+def stencil(dimensions: int) -> tuple[Floats, Floats]:
     """Steps in many directions and of halving lengths, and those lengths."""
     if dimensions == 2:
         angles = np.arange(8) * np.pi / 4
@@ -145,6 +154,11 @@ def _stencil(dimensions: int) -> tuple[Floats, Floats]:
     lengths = 0.5 ** np.arange(16 if dimensions == 1 else 8)
     steps = (lengths[:, None, None] * directions).reshape(-1, dimensions)
     return steps, np.repeat(lengths, len(directions))
+
+
+def first_reach(space: Euclidean) -> float:
+    """The refinement's longest step: a little over the grid's."""
+    return space.diameter / (64 if space.dimensions == 1 else 8)
 
 
 def _seeds(space: Space, tries: Floats, costs: Floats, tolerance: float) -> list[int]:
@@ -160,9 +174,9 @@ def _refine(
     space: Euclidean, curve: CostCurve, places: Floats, paid: Floats, tolerance: float
 ) -> tuple[Floats, Floats]:
     """Pattern search from each place, down to steps that the tolerance cannot tell apart."""
-    steps, lengths = _stencil(space.dimensions)
+    steps, lengths = stencil(space.dimensions)
     for seed in range(len(places)):
-        reach = space.diameter / (64 if space.dimensions == 1 else 8)
+        reach = first_reach(space)
         for _ in range(MOST_REFINEMENTS):
             if reach < tolerance or paid[seed] <= tolerance / 8:
                 break

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from agents.search import Response
 from mechanisms.arrays import Floats
@@ -17,6 +17,8 @@ class Strategy(Rule):
     agent must remember goes in `agent.memory`."""
 
     context = ("tie",)
+    # Whether a turn prices many reports, for the estimate of a run's length.
+    searches: ClassVar[bool] = True
 
     # What an agent does when the truth and its current report are both best.
     tie: Literal["truth", "keep"] = "truth"

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
+from mechanisms import trackers
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.guarantees import Bound
@@ -113,7 +114,7 @@ class Mechanism(Rule):
             "notes",
             "effort",
         ]
-        for inherited in ["what_if"] if cls.built_in else ["what_if", *facts]:
+        for inherited in ["what_if", "tracker", *([] if cls.built_in else facts)]:
             if "place" in vars(cls) and inherited not in vars(cls):
                 setattr(cls, inherited, getattr(Mechanism, inherited))
 
@@ -181,6 +182,18 @@ class Mechanism(Rule):
             cost = lottery.expected_costs(self.space, view.home[None])[0]
             return lambda tries: np.full(len(tries), cost)
         return lambda tries: self.rerun(view, tries)
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        """A compiled `what_if` from `mechanisms.trackers`, for a population that repays loading it.
+
+        `homes` are the points from which costs will be asked; no placement depends on them.
+        """
+        if (
+            "reports" in self.reads
+            or not (lottery := self.lottery(reports, predictions)).is_certain
+        ):
+            return None
+        return trackers.standing(reports, lottery.placements[0], clamped=False)
 
     def effort(self, n: int) -> float:
         """Roughly the arithmetic that one more try costs `what_if`. It limits a search of nodes."""

@@ -8,15 +8,17 @@ from numpy.typing import ArrayLike
 
 from mechanisms.arrays import Floats, distinct
 from mechanisms.errors import InputError
+from mechanisms.solvers.line import outward_sums
 from mechanisms.spaces import Space
 
 # Distances held at once; a table this size stays in the processor's cache.
 CHUNK = 1 << 18
+SHORT_LOTTERY = 200
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:
     """Slices of `count` rows, each of about `CHUNK` entries when a row has `width`."""
-    rows = max(1, CHUNK // width)
+    rows = max(1, CHUNK // max(width, 1))
     return (slice(start, start + rows) for start in range(0, count, rows))
 
 
@@ -67,6 +69,15 @@ class Lottery:
 
     def expected_costs(self, space: Space, homes: Floats) -> Floats:
         """Each home's expected distance to its nearest facility, summed over every outcome."""
+        placements = self.placements
+        if (
+            "line" in space.kinds
+            and len(placements) > SHORT_LOTTERY
+            and (placements[:, :-1] == placements[0, :-1]).all()
+        ):
+            return _costs_on_the_line(
+                placements[0, :-1, 0], placements[:, -1, 0], self.probabilities, homes[:, 0]
+            )
         costs = np.zeros(len(homes))
         for part, distances in self._distances(space, homes):
             costs += (self.probabilities[part, None] * distances).sum(axis=0)
@@ -84,6 +95,27 @@ class Lottery:
             for facility in range(1, placements.shape[1]):
                 nearest = np.minimum(nearest, space.distances(placements[part, facility], homes))
             yield part, nearest
+
+
+def _costs_on_the_line(fixed: Floats, drawn: Floats, chances: Floats, homes: Floats) -> Floats:
+    """Expected costs when only one facility is drawn, by prefix sums: n log n in place of n²."""
+    order, by_place = drawn.argsort(kind="stable"), homes.argsort()
+    places, chances, homes = drawn[order], chances[order], homes[by_place]
+    reach = np.abs(homes - fixed[:, None]).min(axis=0, initial=np.inf)
+    start, middle, end = (
+        np.searchsorted(places, homes + way * reach if way else homes) for way in (-1, 0, 1)
+    )
+    # Each sum starts where its terms are small, so that a far place blurs nothing that it is not in.
+    origin = places[(len(places) - 1) // 2]
+    mass, moment = outward_sums(np.array([chances, chances * (places - origin)]))
+    beyond = np.append(0, chances.cumsum())[start] + np.append(chances[::-1].cumsum()[::-1], 0)[end]
+    costs = np.empty(len(homes))
+    costs[by_place] = (
+        (homes - origin) * (2 * mass[middle] - mass[start] - mass[end])
+        + (moment[start] + moment[end] - 2 * moment[middle])
+        + np.where(beyond > 0, reach, 0) * beyond
+    )
+    return np.maximum(costs, 0)
 
 
 def checked_lottery(answer: Any, k: int, space: Space) -> Lottery:

@@ -9,6 +9,9 @@ from mechanisms.lottery import Lottery, chunks
 from mechanisms.spaces import Space
 from mechanisms.what_if import CostCurve, Viewpoint
 
+# Beyond so many different reports, compiled sums repay loading numba.
+FEW_PLACES = 200
+
 
 def pair_lottery(space: Space, reports: Floats, dictator_share: float) -> Lottery:
     """A first report, then a second in proportion to its distance from the first.
@@ -18,16 +21,27 @@ def pair_lottery(space: Space, reports: Floats, dictator_share: float) -> Lotter
     """
     places, heads = distinct(reports)
     counts = heads.astype(float)
-    totals = np.concatenate(
-        [
-            space.distances(places[part], places) @ counts
-            for part in chunks(len(places), len(places))
-        ]
-    )
+    totals = _total_distances(space, places, counts)
     if not totals.all():
         return Lottery.certain(places[0], places[0])
     rates = dictator_share / (len(reports) * totals) + (1 - dictator_share) / (totals @ counts)
     return _PairLottery(space, places, counts * rates, counts, totals, dictator_share > 0)
+
+
+def _total_distances(space: Space, places: Floats, weights: Floats) -> Floats:
+    """From each of the places, which are in order, to all of them."""
+    if "line" not in space.kinds:
+        return np.concatenate(
+            [
+                space.distances(places[part], places) @ weights
+                for part in chunks(len(places), len(places))
+            ]
+        )
+    # Each gap counts once for everybody on its far side.
+    gaps, behind = np.diff(places[:, 0]), weights.cumsum()[:-1]
+    return np.append(0, (gaps * behind).cumsum()) + _after(
+        np.append(0, gaps * (weights.sum() - behind))
+    )
 
 
 class _PairLottery(Lottery):
@@ -76,6 +90,24 @@ class _PairLottery(Lottery):
         return self._places[pair if self._ordered else sorted(pair)]
 
     def expected_costs(self, space: Space, homes: Floats) -> Floats:
+        places = self._places
+        if "line" not in space.kinds and len(places) > FEW_PLACES:
+            from mechanisms.pair_kernel import nearer_sums
+
+            costs = np.zeros(len(homes))
+            for rows in chunks(len(places), len(places) // 16):
+                chances = (
+                    self._firsts[rows, None] * self._seconds
+                    + self._seconds[rows, None] * self._firsts
+                )
+                chances *= space.distances(places[rows], places)
+                for part in chunks(len(homes), 4 * len(places)):
+                    costs[part] += nearer_sums(
+                        chances,
+                        rows.start,
+                        np.ascontiguousarray(space.distances(homes[part], places)),
+                    )
+            return costs
         return np.array(
             [self._firsts @ _pair_sums(space, self._places, self._seconds, home) for home in homes]
         )
@@ -117,23 +149,34 @@ def pair_costs(view: Viewpoint, dictator_share: float) -> CostCurve:
     weights = counts.astype(float)
     away = view.cost(places)
     sums = _pair_sums(space, places, weights, view.home)
-    totals = np.concatenate(
-        [
-            space.distances(places[part], places) @ weights
-            for part in chunks(len(places), len(places))
-        ]
-    )
+    totals = _total_distances(space, places, weights)
+
+    def summed(tries: Floats, own: Floats) -> Floats:
+        """For each try: its distance to the others, what those pairs cost, and what is paid in all
+        when one of the others is the first."""
+        if len(places) > FEW_PLACES:
+            from mechanisms.pair_kernel import pair_terms
+
+            gaps = (
+                np.empty((0, 0))
+                if "line" in space.kinds
+                else space.distances(places, tries).T.copy()
+            )
+            return pair_terms(
+                gaps, places[:, 0].copy(), tries[:, 0].copy(), own, away, weights, sums, totals
+            )
+        gaps = space.distances(places, tries).T
+        terms = gaps * np.minimum(own[:, None], away)
+        return np.array([gaps, terms, (sums + terms) / np.maximum(totals + gaps, 1e-300)]) @ weights
 
     def costs(tries: Floats) -> Floats:
         own = view.cost(tries)
-        gaps = space.distances(places, tries).T
-        terms = gaps * np.minimum(own[:, None], away)
-        own_total, own_sum = gaps @ weights, terms @ weights
+        length, paid, dictated = summed(tries, own)
         # Where everybody is in one place, both facilities stand there.
-        apart = own_total > 0
-        own_total[~apart], gaps[~apart] = 1, 1
-        by_length = (sums @ weights + 2 * own_sum) / (totals @ weights + 2 * own_total)
-        by_dictator = (((sums + terms) / (totals + gaps)) @ weights + own_sum / own_total) / view.n
+        apart = length > 0
+        length[~apart] = 1
+        by_length = (sums @ weights + 2 * paid) / (totals @ weights + 2 * length)
+        by_dictator = (dictated + paid / length) / view.n
         return np.where(apart, dictator_share * by_dictator + (1 - dictator_share) * by_length, own)
 
     return costs

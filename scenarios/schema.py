@@ -54,6 +54,7 @@ CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
     "start": ("truthful", "random"),
     "tie": ("truth", "keep"),
     "schedule": ("sequential", "simultaneous"),
+    "agents": ("every", "final", "never"),
     "regret": ("every", "final", "never"),
 }
 
@@ -313,6 +314,12 @@ class DynamicsSection(Section):
     regret: str = "every"
 
 
+class LogSection(Section):
+    agents: str = "every"
+    step: Count = 1
+    sample: Count | None = None
+
+
 class MechanismEntry(Section):
     name: str
     label: Annotated[str, Field(min_length=1)] | None = None
@@ -348,6 +355,7 @@ SECTIONS: dict[str, type[Section]] = {
     "predictor": PredictorSection,
     "agents": AgentsSection,
     "dynamics": DynamicsSection,
+    "log": LogSection,
     "sweep": SweepSection,
 }
 
@@ -366,6 +374,7 @@ class Scenario(Section):
     mechanisms: list[MechanismEntry]
     agents: AgentsSection
     dynamics: DynamicsSection
+    log: LogSection
     sweep: SweepSection
     stages: list[Stage] | None = None
     _origin: str = "scenario"

@@ -7,32 +7,27 @@ import numpy as np
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.counts import ceil_share, floor_share
-from mechanisms.estimators import wrong_predictions
 from mechanisms.guarantees import Bound
 from mechanisms.solvers.balance import is_balanced
 from mechanisms.solvers.solution import Solution
 from scenarios.schema import PredictorSection
-from scenarios.world import World
-from simulation.log import Snapshot, ratio
+from simulation.log import ratio
 from simulation.optima import Optima
 
 
 def against_optimum(
-    world: World, optima: Optima, mechanism: Mechanism, snapshot: Snapshot
+    optima: Optima, mechanism: Mechanism, cost: float, honest_cost: float
 ) -> dict[str, Any]:
     """The figures of a round that depend on the best known placements."""
-    homes, predictor = world.population.homes, world.scenario.predictor
     balanced, optimum = optima.balanced(mechanism), optima.free(mechanism)
-    honest = np.array_equal(snapshot.reports, homes)
     return {
         "optimum": optimum.cost,
         "optimum_exact": optimum.exact,
         "optimum_lower_bound": optimum.lower_bound,
         "balanced_optimum": balanced.cost if balanced else None,
         "balanced_optimum_exact": balanced.exact if balanced else None,
-        "ratio": ratio(float(snapshot.costs.sum()), optimum.cost),
-        "honest_ratio": ratio(float(snapshot.honest_costs.sum()), optimum.cost),
-        "guarantee": guarantee(mechanism, homes, snapshot.predictions, predictor, optimum, honest),
+        "ratio": ratio(cost, optimum.cost),
+        "honest_ratio": ratio(honest_cost, optimum.cost),
     }
 
 
@@ -40,13 +35,16 @@ def guarantee(
     mechanism: Mechanism,
     homes: Floats,
     predictions: Floats,
+    wrong: np.ndarray,
     predictor: PredictorSection,
     optimum: Solution,
     honest: bool,
 ) -> float | None:
-    """The least proven bound on this round's ratio, or None if none applies."""
+    """The least proven bound on this round's ratio, or None if none applies.
+
+    `wrong` marks the predictions that are more than ε off.
+    """
     space, n = mechanism.space, len(homes)
-    wrong = wrong_predictions(space, homes, predictions, predictor.epsilon)
 
     def covers(bound: Bound) -> bool:
         if (bound.needs_honesty and not honest) or (bound.needs_proof and not optimum.exact):

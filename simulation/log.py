@@ -1,6 +1,5 @@
 """What is recorded about each round."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
@@ -9,9 +8,10 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, evenly_picked
 from mechanisms.spaces import Space
 from scenarios.world import World
+from simulation.agent_log import AgentLog
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Round:
     honest_loss: float | None
 
 
+TRACKED_VALUES = 500_000
+LYING = ("liars", "max_cost", "max_lie", "mean_lie", "liars_gain", "honest_loss")
 FIGURES = [field.name for field in fields(Round)]
 
 
@@ -83,36 +85,22 @@ def lying_figures(
     }
 
 
-def strategy_figures(world: World, snapshot: Snapshot) -> list[dict[str, Any]]:
+def strategy_figures(world: World, snapshot: Snapshot, figures: Round) -> list[dict[str, Any]]:
     """A row of strategies.csv for each group of agents."""
-    space, homes = world.population.space, world.population.homes
-    return [
-        {
-            "strategy": group.label,
-            "agents": len(group.members),
-            "mean_cost": float(snapshot.costs[group.members].mean()),
-            **lying_figures(space, homes, snapshot, group.members),
-        }
-        for group in world.groups
-    ]
-
-
-def agent_frame(world: World, rounds: Iterable[tuple[int, Snapshot]]) -> pd.DataFrame:
-    """A row for each agent in each round, with the columns of agents.csv."""
-    space, homes, frames = world.population.space, world.population.homes, []
-    strategies = np.empty(len(homes), dtype=object)
+    space, homes, rows = world.population.space, world.population.homes, []
     for group in world.groups:
-        strategies[group.members] = group.label
-    for number, snapshot in rounds:
-        columns: dict[str, Any] = {"round": number, "agent": np.arange(len(homes))}
-        points = {"true": homes, "report": snapshot.reports, "prediction": snapshot.predictions}
-        for axis in range(space.dimensions):
-            for name, rows in points.items():
-                columns[f"{name}_{axis}"] = (
-                    space.plain(rows) if "network" in space.kinds else rows[:, axis]
-                )
-        frames.append(pd.DataFrame(columns | {"strategy": strategies, "cost": snapshot.costs}))
-    return pd.concat(frames, ignore_index=True)
+        if len(world.groups) > 1:
+            total, lying = (
+                snapshot.costs[group.members].sum(),
+                lying_figures(space, homes, snapshot, group.members),
+            )
+        else:
+            total, lying = figures.social_cost, {name: getattr(figures, name) for name in LYING}
+        size = len(group.members)
+        rows.append(
+            {"strategy": group.label, "agents": size, "mean_cost": float(total) / size, **lying}
+        )
+    return rows
 
 
 def _figure(name: str, model: mesa.Model) -> Any:
@@ -126,19 +114,31 @@ class RoundCollector(mesa.DataCollector):
     `get_agent_vars_dataframe` gives them in Mesa's usual shape.
     """
 
+    last: Snapshot
+
     def __init__(self, world: World) -> None:
         super().__init__({name: partial(_figure, name) for name in FIGURES})
-        self._world = world
+        self._world, homes = world, world.population.homes
         self.rounds: list[Round] = []
-        self.snapshots: list[Snapshot] = []
+        self.strategies: list[list[dict[str, Any]]] = []
+        self.agents = AgentLog(world)
+        self.ever_lied = np.zeros(len(homes), dtype=bool)
+        # For the plot of reports, whatever the log leaves out.
+        most = TRACKED_VALUES // (homes.shape[1] * (world.scenario.rounds + 1))
+        self.tracked = evenly_picked(len(homes), max(most, 120))
+        self.tracks: list[Floats] = []
 
     def record(self, model: mesa.Model, figures: Round, snapshot: Snapshot) -> None:
+        self.last = snapshot
         self.rounds.append(figures)
-        self.snapshots.append(snapshot)
+        self.strategies.append(strategy_figures(self._world, snapshot, figures))
+        self.agents.add(figures.round, snapshot.reports, snapshot.predictions, snapshot.costs)
+        self.ever_lied |= (snapshot.reports != self._world.population.homes).any(axis=1)
+        self.tracks.append(snapshot.reports[self.tracked])
         self.collect(model)
 
     def get_agent_vars_dataframe(self) -> pd.DataFrame:
-        frame = agent_frame(self._world, enumerate(self.snapshots))
+        frame = pd.concat(self.agents.frames())
         # Mesa numbers its agents from 1.
         index = pd.MultiIndex.from_arrays(
             [frame["round"], frame["agent"] + 1], names=["Step", "AgentID"]

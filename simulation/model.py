@@ -6,21 +6,25 @@ import mesa
 import numpy as np
 
 from agents import Strategy
+from agents.behaviours.responding import BestResponse
 from agents.board import Board
 from agents.resident import Resident
 from agents.search import RELATIVE_TOLERANCE
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, Ints
 from mechanisms.counts import floor_share
 from mechanisms.errors import unknown
 from mechanisms.estimators import wrong_predictions
-from mechanisms.lottery import Lottery
+from mechanisms.lottery import CHUNK, Lottery, chunks
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.streams import stream
 from scenarios.world import World
-from simulation.guarantees import against_optimum
+from simulation.guarantees import against_optimum, guarantee
 from simulation.history import History
 from simulation.log import Round, RoundCollector, Snapshot, lying_figures, ratio
 from simulation.optima import Optima
+
+# Between two updates of the progress bar, and two chances for Ctrl-C.
+TURNS_AT_ONCE = 1024
 
 
 class FacilityModel(mesa.Model):
@@ -38,7 +42,7 @@ class FacilityModel(mesa.Model):
         _attempt: int | None = None,
         _start: Floats | None = None,
         _optima: Optima | None = None,
-        _tick: Callable[[], None] = lambda: None,
+        _tick: Callable[[int], None] = lambda turns: None,
     ) -> None:
         world = scenario if isinstance(scenario, World) else World.of(load_scenario(scenario))
         settings, space, homes = world.scenario, world.population.space, world.population.homes
@@ -66,7 +70,7 @@ class FacilityModel(mesa.Model):
         start = homes if _start is None else _start
         if settings.agents.start == "random" if _attempt is None else _attempt > 0:
             start = space.sample(stream(settings.seed, "start", *attempt), len(homes))
-        self._board = Board(self.mechanism, start, self._forecasts.predict(), world.scale)
+        self._board = Board(self.mechanism, start, self._forecasts.predict(), world.scale, homes)
         self._move_in()
         self._log()
 
@@ -102,15 +106,29 @@ class FacilityModel(mesa.Model):
         self._board.begin_round(self._forecasts.predict(), self._samples())
         if self._world.scenario.dynamics.schedule == "sequential":
             # A NumPy stream, since `shuffle_do` draws differently from one Mesa to the next.
-            for index in self._order.permutation(len(self._residents)).tolist():
-                self._residents[index].step()
-                self._tick()
+            self._take_turns(self._order.permutation(len(self._residents)))
         else:
             for resident in self._residents:
                 resident.decide()
-                self._tick()
-            self.agents.do("advance")
+                self._tick(1)
+            for resident in self._residents:
+                resident.advance()
         self._log()
+
+    def _take_turns(self, order: Ints) -> None:
+        agents, groups = self._world.scenario.agents, self._world.groups
+        if (
+            all(group.strategy == BestResponse(tie=agents.tie) for group in groups)
+            and self._board.crowd
+        ):
+            # The same turns as below, without a return to Python after each.
+            for part in chunks(len(order), CHUNK // TURNS_AT_ONCE):
+                self._board.move_in_turn(order[part], agents.tie)
+                self._tick(len(order[part]))
+            return
+        for index in order.tolist():
+            self._residents[index].step()
+            self._tick(1)
 
     def _log(self) -> None:
         board, homes, settings = self._board, self._homes, self._world.scenario
@@ -121,6 +139,11 @@ class FacilityModel(mesa.Model):
         status, period = self._history.status(self.round, snapshot.reports, snapshot.predictions)
         cost, honest_cost = float(snapshot.costs.sum()), float(snapshot.honest_costs.sum())
         paid = space.distances(snapshot.facilities, homes).min(axis=0)
+        lying, standing = (
+            lying_figures(space, homes, snapshot),
+            against_optimum(self._optima, self.mechanism, cost, honest_cost),
+        )
+        optimum = self._optima.free(self.mechanism)
         figures = Round(
             round=self.round,
             status=status,
@@ -133,8 +156,17 @@ class FacilityModel(mesa.Model):
             drawn_cost=float(paid.sum()),
             facilities_latlon=self._world.population.degrees(snapshot.facilities),
             price_of_lying=ratio(cost, honest_cost),
-            **lying_figures(space, homes, snapshot),
-            **against_optimum(self._world, self._optima, self.mechanism, snapshot),
+            guarantee=guarantee(
+                self.mechanism,
+                homes,
+                board.predictions,
+                wrong,
+                settings.predictor,
+                optimum,
+                not lying["liars"],
+            ),
+            **lying,
+            **standing,
         )
         self.datacollector.record(self, figures, snapshot)
         board.end_round(snapshot.reports, snapshot.facilities)
@@ -142,7 +174,7 @@ class FacilityModel(mesa.Model):
             agent.strategy.guarded(agent.strategy.learn, agent, float(paid[agent.index]))
 
     def _snapshot(self) -> Snapshot:
-        board, earlier = self._board, self.datacollector.snapshots[-1:]
+        board, earlier = self._board, [self.datacollector.last] if self.round else []
         if self._priced is None or self._priced[0] is not board.lottery:
             self._priced = board.lottery, self._price(board.lottery)
         costs = honest_costs = self._priced[1]
@@ -171,8 +203,13 @@ class FacilityModel(mesa.Model):
         if when == "never" or (when == "final" and self.running):
             return None
         self._board.survey()
-        most = 0.0
+        most, everybody = 0.0, np.arange(len(self._homes))
+        if crowd := self._board.crowd:
+            for part in chunks(len(everybody), CHUNK // TURNS_AT_ONCE):
+                most = max(most, float(crowd.regrets(everybody[part]).max()))
+                self._tick(len(everybody[part]))
+            return most
         for resident in self._residents:
             most = max(most, resident.regret())
-            self._tick()
+            self._tick(1)
         return most

@@ -8,7 +8,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scenarios.world import World
 from simulation import wording
-from simulation.log import strategy_figures
 from simulation.results import Run
 
 MOST_LIARS_LISTED = 8
@@ -40,7 +39,7 @@ def report_page(world: World, runs: list[Run], pictures: dict[str, bytes], scena
 
 
 def _details(world: World, run: Run) -> dict[str, Any]:
-    homes, last = world.population.homes, run.snapshots[-1]
+    homes, last = world.population.homes, run.log.last
     liars = np.flatnonzero((last.reports != homes).any(axis=1))
     gains = last.honest_costs[liars] - last.costs[liars]
     listed = liars[np.argsort(-gains, kind="stable")[:MOST_LIARS_LISTED]]
@@ -50,7 +49,7 @@ def _details(world: World, run: Run) -> dict[str, Any]:
         "source": run.mechanism.source,
         "facilities": wording.places_text(world, last.facilities),
         "regret": None if run.last.max_regret is None else wording.number(run.last.max_regret),
-        "strategies": [wording.strategy_row(row) for row in strategy_figures(world, last)],
+        "strategies": [wording.strategy_row(row) for row in run.log.strategies[-1]],
         "liar_count": len(liars),
         "liars": zip(
             listed,

@@ -1,7 +1,8 @@
 """Playing a whole scenario, and what comes of it."""
 
+import gc
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.schema import Scenario
 from scenarios.world import World
 from simulation.guarantees import against_optimum
-from simulation.log import Round, Snapshot, agent_frame, strategy_figures
+from simulation.log import Round, RoundCollector
 from simulation.model import FacilityModel
 from simulation.optima import Optima
 from simulation.wording import percent
@@ -34,7 +35,7 @@ class Run:
     label: str
     mechanism: Mechanism
     rounds: list[Round]
-    snapshots: list[Snapshot]
+    log: RoundCollector
     optimum: Solution
 
     @property
@@ -45,15 +46,13 @@ class Run:
     def nodes_tried(self) -> int | None:
         """On a network, how many nodes each search for a best response tries."""
         on_network = isinstance(self.mechanism.space, Network)
-        return (
-            affordable_tries(self.mechanism, len(self.snapshots[0].reports)) if on_network else None
-        )
+        return affordable_tries(self.mechanism, len(self.log.last.reports)) if on_network else None
 
     @property
     def notes(self) -> list[str]:
         space, notes = (
             self.mechanism.space,
-            list(self.mechanism.notes(self.snapshots[-1].predictions)),
+            list(self.mechanism.notes(self.log.last.predictions)),
         )
         if (optimum := self.optimum).lower_bound and not optimum.exact:
             gap = percent(1 - optimum.lower_bound / optimum.cost)
@@ -85,16 +84,12 @@ class Results:
     @property
     def agents(self) -> pd.DataFrame:
         """A row for each mechanism, round and agent, as in agents.csv."""
-        frames = []
-        for run in self._runs:
-            frames.append(agent_frame(self._world, enumerate(run.snapshots)))
-            frames[-1].insert(0, "mechanism", run.label)
-        return pd.concat(frames, ignore_index=True)
+        return pd.concat(agent_frames(self._runs), ignore_index=True)
 
     @property
     def strategies(self) -> pd.DataFrame:
         """A row for each mechanism, round and strategy, as in strategies.csv."""
-        return pd.DataFrame(strategy_rows(self._world, self._runs))
+        return pd.DataFrame(strategy_rows(self._runs))
 
     def summary(self) -> dict[str, Any]:
         """Each mechanism's last round, as in summary.json."""
@@ -109,7 +104,7 @@ class Results:
                     "mechanism": run.label,
                     **asdict(run.last),
                     "nodes_tried": run.nodes_tried,
-                    "strategies": strategy_figures(world, run.snapshots[-1]),
+                    "strategies": run.log.strategies[-1],
                     "notes": run.notes,
                 }
                 for run in self._runs
@@ -140,13 +135,21 @@ def play(
     return Results(world, play_world(world))
 
 
-def strategy_rows(world: World, runs: list[Run]) -> list[dict[str, Any]]:
+def strategy_rows(runs: list[Run]) -> list[dict[str, Any]]:
     return [
         {"mechanism": run.label, "round": number, **row}
         for run in runs
-        for number, snapshot in enumerate(run.snapshots)
-        for row in strategy_figures(world, snapshot)
+        for number, rows in enumerate(run.log.strategies)
+        for row in rows
     ]
+
+
+def agent_frames(runs: list[Run]) -> Iterator[pd.DataFrame]:
+    """The rows of agents.csv, a part at a time."""
+    for run in runs:
+        for frame in run.log.agents.frames():
+            frame.insert(0, "mechanism", run.label)
+            yield frame
 
 
 def turns(scenario: Scenario, n: int) -> int:
@@ -155,29 +158,27 @@ def turns(scenario: Scenario, n: int) -> int:
     return len(scenario.mechanisms) * n * (scenario.rounds + measured)
 
 
-def play_world(world: World, tick: Callable[[], None] = lambda: None) -> list[Run]:
+def play_world(world: World, tick: Callable[[int], None] = lambda turns: None) -> list[Run]:
     optima, logs = Optima(world.population.space, world.population.homes), {}
     for label in world.mechanisms:
         model = FacilityModel(world, label, _optima=optima, _tick=tick)
-        while model.running:
-            model.step()
+        model.run_model()
         logs[label] = model.datacollector
-    return [
-        _against_best_known(world, optima, label, log.rounds, log.snapshots)
-        for label, log in logs.items()
-    ]
+        if len(model.agents) > 100_000:
+            # Agents and their model refer to each other, and would stay while the next ones are made.
+            del model
+            gc.collect()
+    runs = []
+    for label, log in logs.items():
+        mechanism = world.mechanisms[label]
+        rounds = [_against_best_known(optima, mechanism, figures) for figures in log.rounds]
+        runs.append(Run(label, mechanism, rounds, log, optima.free(mechanism)))
+    return runs
 
 
-def _against_best_known(
-    world: World, optima: Optima, label: str, rounds: list[Round], snapshots: list[Snapshot]
-) -> Run:
+def _against_best_known(optima: Optima, mechanism: Mechanism, figures: Round) -> Round:
     """A later round or mechanism may have beaten an unproven optimum. All rounds get the best."""
-    mechanism = world.mechanisms[label]
-    if not all(
-        figures.optimum_exact and figures.balanced_optimum_exact is not False for figures in rounds
-    ):
-        rounds = [
-            replace(figures, **against_optimum(world, optima, mechanism, snapshot))
-            for figures, snapshot in zip(rounds, snapshots, strict=True)
-        ]
-    return Run(label, mechanism, rounds, snapshots, optima.free(mechanism))
+    now = against_optimum(optima, mechanism, figures.social_cost, figures.honest_cost)
+    # A bound that rested on the balance of the beaten placement says nothing about the new one.
+    void = now["optimum"] != figures.optimum and figures.balanced_optimum is not None
+    return replace(figures, **now, guarantee=None if void else figures.guarantee)

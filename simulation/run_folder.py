@@ -9,11 +9,10 @@ from typing import Any
 from scenarios.world import World
 from scenarios.writing import scenario_text
 from simulation.folders import SUMMARY, staged
-from simulation.log import agent_frame
 from simulation.plots import draw_all
 from simulation.plots.style import png
 from simulation.report import report_page
-from simulation.results import Run, strategy_rows
+from simulation.results import Run, agent_frames, strategy_rows
 from simulation.spreadsheets import write_csv, write_rows
 
 
@@ -36,17 +35,14 @@ def save_run(
         files = inputs | {f"{name}.png": data for name, data in pictures.items()}
         for name, data in (files | {name: text.encode() for name, text in texts.items()}).items():
             (scratch / name).write_bytes(data)
-        _write_logs(world, runs, scratch)
+        _write_logs(runs, scratch)
 
 
-def _write_logs(world: World, runs: list[Run], folder: Path) -> None:
+def _write_logs(runs: list[Run], folder: Path) -> None:
     rows = [{"mechanism": run.label, **asdict(figures)} for run in runs for figures in run.rounds]
-    for name, table in (("rounds", rows), ("strategies", strategy_rows(world, runs))):
+    for name, table in (("rounds", rows), ("strategies", strategy_rows(runs))):
         with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
             write_rows(table, file)
     with open(folder / "agents.csv", "w", encoding="utf-8", newline="") as file:
-        for run in runs:
-            for number, snapshot in enumerate(run.snapshots):
-                frame = agent_frame(world, [(number, snapshot)])
-                frame.insert(0, "mechanism", run.label)
-                write_csv(frame, file, header=not file.tell())
+        for frame in agent_frames(runs):
+            write_csv(frame, file, header=not file.tell())

@@ -23,7 +23,7 @@ def write_csv(frame: pd.DataFrame, file: TextIO, header: bool = True) -> None:
     """Lists become JSON, None becomes an empty cell, and floats keep every digit."""
     safe = frame.copy(deep=False)
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = pd.Series([_cell(value) for value in frame[name]], frame.index, dtype=object)
+        safe[name] = frame[name].map({value: _cell(value) for value in frame[name].unique()})
     safe.to_csv(file, header=header, index=False, lineterminator="\n")
 
 

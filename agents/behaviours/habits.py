@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 class Truthful(Strategy):
     """Always reports where it lives."""
 
+    searches = False
+
     def choose(self, agent: "Resident") -> Floats:
         return agent.home
 
@@ -28,6 +30,8 @@ class Truthful(Strategy):
 @register
 class Exaggerate(Strategy):
     """Claims to live `factor` times as far from last round's nearest facility as it does."""
+
+    searches = False
 
     factor: Annotated[Number, Field(ge=0, le=1e12)] = 2.0
 
@@ -47,6 +51,8 @@ class Exaggerate(Strategy):
 @register
 class Scripted(Strategy):
     """Sends the listed `reports`, one for each agent of the population. It replays a witness."""
+
+    searches = False
 
     reports: list[Any]
 

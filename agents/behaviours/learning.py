@@ -71,6 +71,8 @@ class Bandit(_FromMenu):
     """Exp3 with implicit exploration: sees only what it paid itself, and favours the reports that
     went well."""
 
+    searches = False
+
     options: Annotated[int, Field(strict=True, ge=2, le=100_000)] = 9
 
     def _rate(self, agent: "Resident", arms: int) -> float:

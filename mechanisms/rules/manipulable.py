@@ -1,7 +1,10 @@
 """Mechanisms that reward some lie."""
 
+from typing import Any
+
 import numpy as np
 
+from mechanisms import trackers
 from mechanisms.arrays import Floats, centroid, clamp, in_order
 from mechanisms.base import BelowHalf, FacilityCount, Mechanism
 from mechanisms.counts import floor_share
@@ -28,6 +31,9 @@ class Mean(Mechanism):
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(centroid(reports))
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.mean(reports)
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         pull = (view.others - view.home).sum(axis=0)
@@ -103,6 +109,9 @@ class Optimal(Mechanism):
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(*self.space.k_median(reports, self.k).centres)
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.k_median(reports, self.k)
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         if "line" in self.space.kinds:

@@ -1,8 +1,9 @@
 """The paper's mechanisms for several facilities, all built on balanced clusters."""
 
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from mechanisms import trackers
 from mechanisms.arrays import Floats, clamp, in_order
 from mechanisms.base import FacilityCount
 from mechanisms.guarantees import Bound
@@ -82,6 +83,9 @@ class BoundedBalancedK(BalancedK):
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(*in_order(clamp(self.advice(predictions).centres, reports)))
 
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.standing(reports, self.advice(predictions).centres, clamped=True)
+
     def what_if(self, view: Viewpoint) -> CostCurve:
         centres = self.advice(view.predictions).centres
         return lambda tries: view.cost(*(view.clamped(tries, centre) for centre in centres))
@@ -102,6 +106,9 @@ class SecondProportional(WithFirst):
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return proportional_second(self.space, reports, self.given_facility, self.given_facility)
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.proportional_second(reports, homes, self.given_facility)
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         first = self.given_facility
@@ -139,6 +146,9 @@ class PredictAndChoose(WithBigCluster):
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         first = self.advice(predictions)
         return proportional_second(self.space, reports, first, first)
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.proportional_second(reports, homes, self.advice(predictions))
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         first = self.advice(view.predictions)

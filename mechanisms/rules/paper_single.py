@@ -1,7 +1,9 @@
 """The paper's mechanisms for one facility."""
 
 import math
+from typing import Any
 
+from mechanisms import trackers
 from mechanisms.arrays import Floats, clamp
 from mechanisms.base import BelowHalf, Mechanism
 from mechanisms.guarantees import Bound, median_robustness
@@ -36,6 +38,11 @@ class BestChoice(Mechanism):
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(self.choice(reports, predictions))
 
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        if self.trusts_predictions:
+            return trackers.standing(reports, self.advice(predictions)[None], clamped=False)
+        return trackers.ranked(reports, [(len(reports) - 1) // 2])
+
     def what_if(self, view: Viewpoint) -> CostCurve:
         if self.trusts_predictions:
             return view.fixed(self.advice(view.predictions))
@@ -65,6 +72,11 @@ class BoundedBestChoice(BestChoice):
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(clamp(self.choice(reports, predictions), reports))
 
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        if not self.trusts_predictions:
+            return super().tracker(reports, predictions, homes)
+        return trackers.standing(reports, self.advice(predictions)[None], clamped=True)
+
     def what_if(self, view: Viewpoint) -> CostCurve:
         if not self.trusts_predictions:
             return super().what_if(view)
@@ -92,6 +104,9 @@ class BoundingBox(WithPoint):
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(clamp(self.advice(predictions), reports))
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.standing(reports, self.advice(predictions)[None], clamped=True)
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         point = self.advice(view.predictions)

@@ -1,11 +1,12 @@
 """Truthful rivals of the paper's mechanisms."""
 
 import math
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from mechanisms import trackers
 from mechanisms.arrays import Floats, distinct
 from mechanisms.base import FacilityCount, Mechanism, Number
 from mechanisms.counts import floor_share
@@ -38,6 +39,9 @@ class Median(Mechanism):
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(self.space.median(reports))
 
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.ranked(reports, [(len(reports) - 1) // 2])
+
     def what_if(self, view: Viewpoint) -> CostCurve:
         if isinstance(self.space, Network):
             return network_medians(view, 1)
@@ -65,6 +69,10 @@ class MedianWithAdvice(WithPoint):
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(self.space.median(self._padded(reports, predictions)))
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        padded = self._padded(reports, predictions)
+        return trackers.ranked(padded, [(len(padded) - 1) // 2])
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         padded = self._padded(view.reports, view.predictions)
@@ -127,6 +135,9 @@ class TwoExtremes(Mechanism):
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(reports.min(), reports.max())
 
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.ranked(reports, [0, len(reports) - 1])
+
     def what_if(self, view: Viewpoint) -> CostCurve:
         return lambda tries: view.cost(*view.extremes(tries))
 
@@ -151,6 +162,9 @@ class Percentile(Mechanism):
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return Lottery.certain(*np.sort(reports, axis=0)[self._ranks(len(reports))])
+
+    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Any:
+        return trackers.ranked(reports, self._ranks(len(reports)))
 
     def what_if(self, view: Viewpoint) -> CostCurve:
         ranks = self._ranks(view.n)

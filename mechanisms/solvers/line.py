@@ -19,8 +19,8 @@ class Runs:
         self.rows, self.squared, self.n = rows, squared, rows.shape[1]
         self.origin = rows[:, (self.n - 1) // 2, None]
         offsets = rows - self.origin
-        self.sums = _outward_sums(offsets)
-        self.squares = _outward_sums(offsets**2) if squared else self.sums
+        self.sums = outward_sums(offsets)
+        self.squares = outward_sums(offsets**2) if squared else self.sums
         # Costs that differ by no more than the rounding of a typical point are a tie.
         quartiles = rows[:, [self.n // 4, (self.n - 1) * 3 // 4]]
         self.noise = 4 * ROUNDING * np.sqrt(self.n) * np.abs(quartiles).max(axis=1, keepdims=True)
@@ -55,7 +55,7 @@ class Runs:
         return costs <= least + TIE * np.abs(least) + self.noise
 
 
-def _outward_sums(offsets: Floats) -> Floats:
+def outward_sums(offsets: Floats) -> Floats:
     """Prefix sums that are zero in the middle, so that an outlier blurs only runs that hold it."""
     middle = (offsets.shape[1] - 1) // 2
     sums = np.zeros((len(offsets), offsets.shape[1] + 1))

@@ -102,7 +102,7 @@ def _result(
     table: Table,
     sent: dict[str, Any],
 ) -> dict[str, Any]:
-    figures, snapshot = model.datacollector.rounds[-1], model.datacollector.snapshots[-1]
+    figures, snapshot = model.datacollector.rounds[-1], model.datacollector.last
     mechanism, space, n = model.mechanism, model.mechanism.space, len(agents)
     menu = spread_over(
         space, int(np.clip(SCORING_BUDGET / n / mechanism.effort(n), *SCORING_TRIES))

@@ -5,6 +5,7 @@ from scenarios.world import World
 from simulation import wording
 from simulation.cli import terminal
 from simulation.folders import check_folder, fresh_folder
+from simulation.pace import slow_run_warning
 
 
 def run_command(
@@ -18,14 +19,18 @@ def run_command(
     plugin: terminal.PluginOption = None,
 ) -> None:
     """Play a scenario: who lied, and what did it cost everyone?"""
-    overrides = terminal.overrides(settings, seed)
+    saving = bool(out) or not as_json
+    overrides = terminal.overrides(settings, seed) | ({} if saving else {"log.agents": "never"})
     world = World.of(load_scenario(scenario, overrides, mechanisms=mechanism or ()))
-    if out or not as_json:
+    if saving:
         check_folder(out or fresh_folder(world.scenario.name), overwrite)
     screen = terminal.console()
     if not as_json:
         screen.print(world.scenario.name, style="bold")
         screen.print(*filter(None, [world.scenario.description, *wording.setting(world)]), sep="\n")
+
+    if warning := slow_run_warning(world, saving):
+        terminal.console(stderr=True).print(warning)
 
     from simulation.results import Results, play_world, turns
 

@@ -88,19 +88,19 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
 
 @contextmanager
-def progress(title: str, total: int | None) -> Iterator[Callable[[], None]]:
+def progress(title: str, total: int | None) -> Iterator[Callable[..., None]]:
     """A function to call `total` times, if that is known. Long work shows a bar on a terminal."""
     screen = console(stderr=True)
     if not screen.is_terminal:
-        yield lambda: None
+        yield lambda steps=1: None
         return
     columns = title, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     bar = Progress(*columns, console=screen, transient=True)
     task, done, due = bar.add_task(title, total=total), 0, time.monotonic() + PATIENCE_SECONDS
 
-    def tick() -> None:
+    def tick(steps: int = 1) -> None:
         nonlocal done, due
-        done += 1
+        done += steps
         if (now := time.monotonic()) >= due:
             bar.start()
             bar.update(task, completed=done)

@@ -33,6 +33,7 @@ from simulation.results import Run
 from simulation.wording import counted, ratio_text
 
 MOST_LINKS = 60
+MOST_MARKS = 20_000
 # Marker, colour and size in points, from the bottom layer up.
 MARKS: dict[str, tuple[str, str, float]] = {
     "listed place": ("o", "#B0B0B0", 2.5),
@@ -58,7 +59,8 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         if chart.streets is None
         else window(np.vstack([layers[0]["home"], *chart.streets]))
     )
-    title = f"The last round{chart.remark}"
+    sample = f" (at most {MOST_MARKS:,} marks of a kind)" if len(homes) > MOST_MARKS else ""
+    title = f"The last round{chart.remark}{sample}"
     on_line = len(chart.axis_names) == 1
     if on_line:
         columns = 1 if len(runs) <= 6 else 2
@@ -88,6 +90,9 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
             layer[name], count = pinned(points, low, high)
             _arrows(axes, name, layer[name][(layer[name] != points).any(axis=1)], low, high)
             beyond += [counted(count, name).replace("ys", "ies")] if count else []
+        for name in layer.keys() - {"facility", "optimum"}:
+            layer[name] = layer[name][evenly_picked(len(layer[name]), MOST_MARKS)]
+        starts = starts[evenly_picked(len(starts), MOST_MARKS)]
         (_draw_line if on_line else _draw_plane)(axes, layer, starts)
         axes.set_xlim(low[0], high[0])
         axes.set_xlabel(chart.axis_names[0])
@@ -129,11 +134,11 @@ def _view(layers: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
 
 
 def _lied(run: Run, homes: Floats) -> np.ndarray:
-    return (run.snapshots[-1].reports != homes).any(axis=1)
+    return (run.log.last.reports != homes).any(axis=1)
 
 
 def _layers(world: World, run: Run) -> dict[str, Floats]:
-    population, last = world.population, run.snapshots[-1]
+    population, last = world.population, run.log.last
     homes, liars = population.homes, _lied(run, population.homes)
     epsilon = world.scenario.predictor.epsilon
     wrong = wrong_predictions(population.space, homes, last.predictions, epsilon)

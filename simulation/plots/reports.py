@@ -36,16 +36,14 @@ def draw_reports(world: World, runs: list[Run]) -> Figure:
         count, columns, 3.2 if count <= 3 else 2.3, f"Reports against true locations{remark}"
     )
     places = plotted(homes, homes)
-    view = window(places, *(plotted(run.snapshots[-1].reports, homes) for run in runs))
+    view = window(places, *(plotted(run.log.last.reports, homes) for run in runs))
     if world.population.drawing:
-        longest = max(plotted(shot.reports, homes).max() for run in runs for shot in run.snapshots)
+        longest = max(figures.max_lie for run in runs for figures in run.rounds)
         view = np.array([-0.02 * longest]), np.array([1.02 * (longest or world.scale)])
     for index, run in enumerate(runs):
-        lied = np.zeros(len(homes), dtype=bool)
-        for snapshot in run.snapshots:
-            lied |= (snapshot.reports != homes).any(axis=1)
-        shown = _shown(places, lied)
-        reports = np.array([snapshot.reports[shown] for snapshot in run.snapshots])
+        lied, tracked = run.log.ever_lied, run.log.tracked
+        picked = _shown(places[tracked], lied[tracked])
+        shown, reports = tracked[picked], np.array([track[picked] for track in run.log.tracks])
         tracks = np.array([places[shown], *(plotted(rows, homes[shown]) for rows in reports)])
         inside, beyond = pinned(tracks.reshape(-1, len(names)), *view)
         for axis, name in enumerate(names):

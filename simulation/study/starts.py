@@ -28,7 +28,7 @@ def equilibria(
     """
     if starts < 1:
         raise InputError("starts must be at least 1")
-    fixed = {"predictor.redraw": False, "dynamics.regret": "never"}
+    fixed = {"predictor.redraw": False, "dynamics.regret": "never", "log.agents": "never"}
     world = World.of(load_scenario(scenario, {**(overrides or {}), **fixed}, mechanisms=mechanisms))
     optima, runs = Optima(world.population.space, world.population.homes), []
     for label, mechanism in world.mechanisms.items():
@@ -68,7 +68,7 @@ def _settles(model: FacilityModel) -> bool:
 
 
 def _described(model: FacilityModel, attempt: int) -> dict[str, Any]:
-    last, reports = model.datacollector.rounds[-1], model.datacollector.snapshots[-1].reports
+    last, reports = model.datacollector.rounds[-1], model.datacollector.last.reports
     figures = ("round", "social_cost", "price_of_lying", "liars", "facilities")
     return {
         "start": attempt,

@@ -45,7 +45,7 @@ def play_task(payload: bytes, task: Task) -> tuple[int, Rows]:
     with _one_at_a_time:
         try:
             tables, inputs = unpacked(payload)
-            scenario = load_scenario(tables, task.changes)
+            scenario = load_scenario(tables, task.changes | {"log.agents": "never"})
         except Exception as error:
             return task.run, [failure(error)]
         try:

@@ -1,0 +1,104 @@
+"""A second facility drawn in proportion to distance from the first, on the line.
+
+An agent at distance s from the first gains only from reports on its own side and within 2s. It
+needs the sums of their distances u and u², below s and below 2s. Those thresholds are known in
+advance, so the sums are kept in buckets between them, under two levels of totals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from mechanisms.arrays import Floats
+from mechanisms.trackers.protocol import implement
+
+SHIFT, LEVELS = 7, 3
+
+
+class Draws(NamedTuple):
+    first: float
+    thresholds: Floats
+    # For each agent, the buckets of s, of 2s and of its report.
+    buckets: np.ndarray
+    # By side, level, bucket and power.
+    sums: Floats
+    # The others' total weight, and their weighted saving for the agent in focus.
+    summary: Floats
+
+
+def track_draws(reports: Floats, homes: Floats, first: Floats) -> Draws:
+    n, offsets = len(homes), reports[:, 0] - first[0]
+    reaches, weights = np.abs(homes[:, 0] - first[0]), np.abs(offsets)
+    by_reach, by_weight = reaches.argsort(), weights.argsort()
+    thresholds = np.sort(np.append(reaches, 2 * reaches))
+    buckets = np.empty((n, 3), dtype=np.int32)
+    # Searching in order is several times faster.
+    for column, (order, values) in enumerate(
+        [(by_reach, reaches), (by_reach, 2 * reaches), (by_weight, weights)]
+    ):
+        buckets[order, column] = np.searchsorted(thresholds, values[order])
+    sums = np.zeros((2, LEVELS, 2 * n + 1, 2))
+    _fill(sums, buckets, offsets)
+    return Draws(float(first[0]), thresholds, buckets, sums, np.array([weights.sum(), 0.0]))
+
+
+@njit(cache=True)
+def _add(sums: Floats, bucket: int, offset: float, sign: float) -> None:
+    for level in range(LEVELS):
+        sums[int(offset > 0), level, bucket >> SHIFT * level, 0] += sign * abs(offset)
+        sums[int(offset > 0), level, bucket >> SHIFT * level, 1] += sign * offset**2
+
+
+@njit(cache=True)
+def _fill(sums: Floats, buckets: np.ndarray, offsets: Floats) -> None:
+    for agent in range(len(offsets)):
+        _add(sums, buckets[agent, 2], offsets[agent], 1.0)
+
+
+@njit(cache=True)
+def _up_to(sums: Floats, side: int, bucket: int) -> tuple[float, float]:
+    linear = square = 0.0
+    for level in range(LEVELS):
+        end = (bucket + 1) >> SHIFT * level
+        for entry in range(end >> SHIFT << SHIFT if level < LEVELS - 1 else 0, end):
+            linear += sums[side, level, entry, 0]
+            square += sums[side, level, entry, 1]
+    return linear, square
+
+
+def _leave(tracker: Draws, agent: int, report: Floats) -> None:
+    _add(tracker.sums, tracker.buckets[agent, 2], report[0] - tracker.first, -1.0)
+    tracker.summary[0] -= abs(report[0] - tracker.first)
+
+
+def _join(tracker: Draws, agent: int, report: Floats) -> None:
+    weight, bucket = abs(report[0] - tracker.first), tracker.buckets[agent, 0]
+    if tracker.thresholds[bucket] != weight:
+        bucket = np.searchsorted(tracker.thresholds, weight)
+    tracker.buckets[agent, 2] = bucket
+    _add(tracker.sums, tracker.buckets[agent, 2], report[0] - tracker.first, 1.0)
+    tracker.summary[0] += weight
+
+
+def _focus(tracker: Draws, agent: int, home: Floats) -> None:
+    reach, side = abs(home[0] - tracker.first), int(home[0] > tracker.first)
+    inner, inner_square = _up_to(tracker.sums, side, tracker.buckets[agent, 0])
+    outer, outer_square = _up_to(tracker.sums, side, tracker.buckets[agent, 1])
+    # A report at u saves the agent u if u ≤ s, and 2s − u if s < u ≤ 2s.
+    tracker.summary[1] = inner_square + 2 * reach * (outer - inner) - (outer_square - inner_square)
+
+
+def _price(tracker: Draws, home: Floats, tries: Floats, costs: Floats) -> None:
+    first, here = tracker.first, home[0]
+    reach, others, saved = abs(here - first), tracker.summary[0], tracker.summary[1]
+    # What rounding leaves of a total that should be 0 must not count as a weight.
+    if others <= 1e-12 * tracker.thresholds[-1]:
+        others = saved = 0.0
+    for row in range(len(tries)):
+        weight = abs(tries[row, 0] - first)
+        own = weight * max(reach - abs(tries[row, 0] - here), 0.0)
+        costs[row] = reach - (saved + own) / max(others + weight, 1e-300)
+
+
+implement(Draws, leave=_leave, focus=_focus, price=_price, join=_join)

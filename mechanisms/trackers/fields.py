@@ -1,0 +1,208 @@
+"""The geometric median of the reports in the plane.
+
+One report moves it very little. Within that little, the pull of the far reports is a short power
+series in z and its conjugate, exact to rounding, and only the near ones are summed one by one.
+Whatever this does not settle goes to the full solver.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from scipy.special import binom
+
+from mechanisms.arrays import Floats, Ints
+from mechanisms.solvers.euclidean import geometric_median
+from mechanisms.solvers.median_kernel import copy_into, medians_with, refine_median
+from mechanisms.trackers.protocol import implement
+
+ORDER = 6
+# Far reports lie this many times as far off as the median may move: 30^-7 is 5e-11.
+CLEARANCE = 30
+_POWERS = np.arange(ORDER + 1)
+# The unit vector from z to w is (w/|w|)(1 − z/w)^(1/2)(1 − z̄/w̄)^(−1/2).
+SERIES = np.outer(binom(0.5, _POWERS), binom(-0.5, _POWERS)) * (-1.0) ** np.add.outer(
+    _POWERS, _POWERS
+)
+
+
+class Field(NamedTuple):
+    """Complex numbers are offsets from `centre`, in units of the `radius` within which the series holds."""
+
+    reports: Floats
+    others: Floats
+    centre: Floats
+    radius: Floats
+    series: np.ndarray
+    near: np.ndarray
+    count: Ints
+
+
+def track_field(reports: Floats) -> Field:
+    n = len(reports)
+    series, near = np.zeros((ORDER + 1, ORDER + 1), complex), np.empty(n, complex)
+    centre = geometric_median(reports).copy()
+    return Field(
+        reports.copy(),
+        np.empty((n - 1, 2)),
+        centre,
+        np.zeros(1),
+        series,
+        near,
+        np.zeros(1, dtype=np.intp),
+    )
+
+
+def _leave(tracker: Field, agent: int, report: Floats) -> None:
+    """`focus` leaves the agent out."""
+
+
+def _join(tracker: Field, agent: int, report: Floats) -> None:
+    copy_into(tracker.reports[agent], report)
+
+
+def _focus(tracker: Field, agent: int, home: Floats) -> None:
+    others, centre, series = tracker.others, tracker.centre, tracker.series
+    for index in range(len(others)):
+        source = index + (index >= agent)
+        others[index, 0], others[index, 1] = tracker.reports[source, 0], tracker.reports[source, 1]
+    refine_median(others, centre)
+
+    # A unit pull moves the median by about 1 over the least curvature.
+    closeness, skew = 0.0, 0j
+    for index in range(len(others)):
+        x, y = others[index, 0] - centre[0], others[index, 1] - centre[1]
+        if x * x + y * y > 0:
+            inverse = 1 / np.sqrt(x * x + y * y)
+            closeness += inverse
+            skew += complex(x, y) ** 2 * inverse**3
+    # Reports almost on one line leave it too free for the series.
+    stiff = closeness - abs(skew) > 1e-3 * closeness
+    radius = tracker.radius[0] = 8 / (closeness - abs(skew)) if stiff else 0.0
+
+    count, powers = 0, np.empty(ORDER + 1, np.complex128)
+    series.fill(0)
+    for index in range(len(others) if stiff else 0):
+        w = complex(
+            (others[index, 0] - centre[0]) / radius, (others[index, 1] - centre[1]) / radius
+        )
+        square = w.real**2 + w.imag**2
+        if square < CLEARANCE**2:
+            tracker.near[count] = w
+            count += 1
+            continue
+        inverse = w.conjugate() * (1 / square)
+        powers[0] = w * (1 / np.sqrt(square))
+        for a in range(ORDER):
+            powers[a + 1] = powers[a] * inverse
+        term = 1 + 0j
+        for b in range(ORDER + 1):
+            for a in range(ORDER + 1 - b):
+                series[a, b] += powers[a] * term
+            term *= inverse.conjugate()
+    for a in range(ORDER + 1):
+        for b in range(ORDER + 1):
+            series[a, b] *= SERIES[a, b]
+    tracker.count[0] = count
+
+
+@njit(cache=True, fastmath=True)
+def _pull(
+    series: np.ndarray, near: np.ndarray, extra: complex, z: complex
+) -> tuple[complex, float, complex, int, complex]:
+    """The pull at z, its derivatives by z and by z̄, how many reports stand there, and the nearest."""
+    pull = by_z = by_conjugate = 0j
+    for a in range(ORDER, -1, -1):
+        row = slope = 0j
+        for b in range(ORDER - a, -1, -1):
+            slope = slope * z.conjugate() + row
+            row = row * z.conjugate() + series[a, b]
+        by_z, by_conjugate, pull = by_z * z + pull, by_conjugate * z + slope, pull * z + row
+    held, nearest, least, stiffness = 0, extra, 1e300, by_z.real
+    for index in range(len(near) + 1):
+        w = near[index] if index < len(near) else extra
+        square = (w - z).real ** 2 + (w - z).imag ** 2
+        if square < least:
+            nearest, least = w, square
+        if square == 0:
+            held += 1
+            continue
+        inverse = 1 / np.sqrt(square)
+        unit = (w - z) * inverse
+        pull, stiffness, by_conjugate = (
+            pull + unit,
+            stiffness - inverse / 2,
+            by_conjugate + unit * unit * (inverse / 2),
+        )
+    return pull, stiffness, by_conjugate, held, nearest
+
+
+@njit(cache=True)
+def _solve(
+    series: np.ndarray, near: np.ndarray, extra: complex, z: complex
+) -> tuple[complex, bool]:
+    """Damped Newton steps from z. The answer counts only if it meets the subgradient condition."""
+    last, step, corner = np.inf, 0j, complex(np.inf)
+    for _ in range(60):
+        pull, by_z, by_conjugate, held, nearest = _pull(series, near, extra, z)
+        strength = np.sqrt(pull.real**2 + pull.imag**2)
+        determinant = max(by_z**2 - by_conjugate.real**2 - by_conjugate.imag**2, 1e-300)
+        newton = (by_conjugate * pull.conjugate() - by_z * pull) * (1 / determinant)
+        if strength <= held + 1e-10:
+            z = z if held else z + newton
+            return z, abs(z) <= 1
+        if nearest != corner and (held or strength > last / 2 or abs(nearest - z) < 2 * abs(step)):
+            # A report is in the way. It is the answer, or else the pull there shows the way past it.
+            corner = nearest
+            pull, by_z, by_conjugate, held, _ = _pull(series, near, extra, corner)
+            if abs(pull) <= held:
+                return corner, abs(corner) <= 1
+            unit = pull * (1 / abs(pull))
+            curvature = -(by_z + (by_conjugate * unit.conjugate() ** 2).real)
+            z, last, step = corner + unit * ((abs(pull) - held) / max(curvature, 1e-9)), np.inf, 0j
+        elif strength > last:
+            step = step * 0.5
+            z -= step
+        else:
+            last, step = strength, newton
+            z += step
+        if not z.real**2 + z.imag**2 < 16:
+            break
+    return z, False
+
+
+def _price(tracker: Field, home: Floats, tries: Floats, costs: Floats) -> None:
+    centre, radius, near = tracker.centre, tracker.radius[0], tracker.near[: tracker.count[0]]
+    start = 0j
+    for row in range(len(tries)):
+        z, solved = 0j, False
+        if radius:
+            extra = complex(
+                (tries[row, 0] - centre[0]) / radius, (tries[row, 1] - centre[1]) / radius
+            )
+            z, solved = _solve(tracker.series, near, extra, start)
+        if solved:
+            x, y, start = centre[0] + radius * z.real, centre[1] + radius * z.imag, z
+        else:
+            # Only on one line can medians tie, and only then does the order matter.
+            others = tracker.others if radius else _in_order(tracker.others)
+            x, y = medians_with(others, tries[row : row + 1], centre)[0]
+        costs[row] = np.sqrt((x - home[0]) ** 2 + (y - home[1]) ** 2)
+
+
+@njit(cache=True)
+def _in_order(points: Floats) -> Floats:
+    """Shell's sort, in place: quick to compile, and quick once the points are in order."""
+    stride = len(points)
+    while stride > 1:
+        stride = max(1, stride * 5 // 11)
+        for index in range(stride, len(points)):
+            point, slot = (points[index, 0], points[index, 1]), index
+            while slot >= stride and (points[slot - stride, 0], points[slot - stride, 1]) > point:
+                copy_into(points[slot], points[slot - stride])
+                slot -= stride
+            points[slot, 0], points[slot, 1] = point
+    return points
+
+
+implement(Field, leave=_leave, focus=_focus, price=_price, join=_join)

@@ -1,0 +1,144 @@
+"""The compiled path, held against the plain definitions. Here it is on for any number of agents."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from agents.board import Board
+from mechanisms import Euclidean, create_mechanism, lottery, pairs, trackers
+from mechanisms.what_if import Viewpoint
+from simulation import play
+from tests.support import box, point_sets
+
+TRACKED = [
+    *[
+        (name, {}, d)
+        for name in ("mean", "median", "percentile", "median-with-advice", "bounding-box")
+        for d in (1, 2)
+    ],
+    *[
+        (name, {"delta": delta}, 2)
+        for name in ("best-choice", "bounded-best-choice")
+        for delta in (0, 0.2)
+    ],
+    *[
+        (name, {}, 1)
+        for name in (
+            "two-extremes",
+            "bounded-balanced-k",
+            "follow-predictions",
+            "predict-and-choose",
+        )
+    ],
+    ("second-proportional", {"first": 1}, 1),
+    ("optimal", {}, 1),
+    ("optimal", {"k": 2}, 1),
+    ("optimal", {}, 2),
+]
+
+
+@pytest.fixture(autouse=True)
+def always_a_crowd(monkeypatch):
+    monkeypatch.setattr(trackers, "CROWD", 3)
+    monkeypatch.setattr(trackers, "SMALL_CROWD", 3)
+
+
+def plain(board, agent, home, tries):
+    return board.mechanism.rerun(
+        Viewpoint(board.space, board.reports, board.predictions, agent, home), tries
+    )
+
+
+@pytest.mark.parametrize(("name", "parameters", "d"), TRACKED)
+@settings(max_examples=max(30, settings().max_examples // 2))
+@given(data=st.data())
+def test_costs_stay_those_of_the_definition_as_agents_move(name, parameters, d, data):
+    homes = data.draw(point_sets(d, least=3, most=10))
+    reports, predictions, moves = (
+        data.draw(point_sets(d, len(homes), len(homes))) for _ in range(3)
+    )
+    board = Board(create_mechanism(name, box(d), **parameters), reports, predictions, 1.0, homes)
+    assert board.crowd
+    for agent, move in enumerate(moves):
+        tries = np.vstack([homes[agent], moves, board.reports])
+        assert board.curve(agent, homes[agent])(tries) == pytest.approx(
+            plain(board, agent, homes[agent], tries), abs=1e-9
+        )
+        board.post(agent, move)
+
+
+@pytest.mark.parametrize(("name", "parameters", "d"), TRACKED)
+@pytest.mark.parametrize("spread", ["even", "clustered"])
+def test_in_a_real_crowd_the_search_beats_the_baseline_s_grid(name, parameters, d, spread):
+    rng, n = np.random.default_rng(len(name)), 400
+    homes, reports = (
+        rng.random((2, n, d)) if spread == "even" else rng.beta(0.4, 0.6, (2, n, d)).round(2)
+    )
+    board = Board(
+        create_mechanism(name, Euclidean([[0, 1]] * d), **parameters), reports, homes, 0.25, homes
+    )
+    grid = (
+        np.linspace(0, 1, 101)[:, None] if d == 1 else np.mgrid[0:1:10j, 0:1:10j].reshape(2, -1).T
+    )
+    queue = rng.permutation(n)
+    for part in np.split(queue, 4):
+        board.move_in_turn(part[1:], "truth")
+        agent = part[0]
+        found = board.respond(agent, homes[agent])
+        costs = plain(
+            board,
+            agent,
+            homes[agent],
+            np.vstack([found.report, homes[agent], board.reports[agent], grid]),
+        )
+        assert costs[:3] == pytest.approx(
+            [found.cost, found.truth_cost, found.current_cost], abs=1e-11
+        )
+        assert found.cost <= costs.min() + found.tolerance
+
+
+@pytest.mark.parametrize("name", ["mean", "median", "predict-and-choose"])
+@pytest.mark.parametrize("tie", ["truth", "keep"])
+def test_a_queue_plays_like_agents_stepping_one_by_one(name, tie, monkeypatch):
+    tables = {"rounds": 2, "population": {"generator": "uniform", "n": 40}, "mechanisms": [name]}
+    agents = {"start": "random", "tie": tie}
+    queued = play(tables | {"agents": agents}).rounds
+    # A trace of inertia makes each agent take its own turn.
+    stepped = play(tables | {"agents": agents | {"inertia": 1e-300}}).rounds
+    assert queued.equals(stepped)
+    monkeypatch.setattr(trackers, "CROWD", 1000)
+    uncompiled = play(tables | {"agents": agents}).rounds
+    assert queued.liars.equals(uncompiled.liars)
+    assert queued.social_cost.tolist() == pytest.approx(uncompiled.social_cost.tolist())
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "d"),
+    [
+        ("second-proportional", {"first": 1}, 1),
+        ("second-proportional", {"first": 1e12}, 1),
+        ("bounded-predict-and-choose", {}, 1),
+        ("random-dictator", {}, 1),
+        ("proportional-pair-mix", {}, 1),
+        ("proportional", {}, 2),
+    ],
+)
+@given(data=st.data())
+def test_long_lotteries_are_priced_like_short_ones(name, parameters, d, data):
+    mechanism = create_mechanism(name, box(d), **parameters)
+    reports, homes = data.draw(point_sets(d, least=2)), data.draw(point_sets(d))
+    view = Viewpoint(mechanism.space, reports, 3 * reports, 0, homes[0])
+    short = (
+        mechanism(reports, 3 * reports).expected_costs(mechanism.space, homes),
+        mechanism.rerun(view, homes),
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lottery, "SHORT_LOTTERY", 0)
+        patch.setattr(pairs, "FEW_PLACES", 0)
+        patch.setattr(lottery, "CHUNK", 4)
+        long = (
+            mechanism(reports, 3 * reports).expected_costs(mechanism.space, homes),
+            mechanism.what_if(view)(homes),
+        )
+    assert np.array(long) == pytest.approx(np.array(short), rel=1e-12, abs=1e-9)
