@@ -65,13 +65,13 @@ def our_round(mechanism: Any, dimensions: int, n: int, repeats: int = 1) -> floa
 def rounds() -> Iterator[Row]:
     for case, mechanism, dimensions, n, target in CASES:
         our_round(mechanism, dimensions, 1000)  # Compiles.
-        ours, plain = our_round(mechanism, dimensions, n, 3), seconds_a_round(case, n)
+        ours, plain = our_round(mechanism, dimensions, n, 5), seconds_a_round(case, n)
         measured = f"{plain / ours:,.0f}× faster ({ours:.2f} s against {plain:,.0f} s)"
         yield f"{case}, {n:,} agents", measured, f"{target}×", plain >= target * ours
         if n == 100_000:
             growth = (
                 ours / our_round(mechanism, 1, n // 10, 5),
-                our_round(mechanism, 1, 10 * n) / ours,
+                our_round(mechanism, 1, 10 * n, 3) / ours,
             )
             yield (
                 f"{case}, 10^4 to 10^5 to 10^6",

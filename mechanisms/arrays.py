@@ -42,7 +42,18 @@ def in_order(points: Floats) -> Floats:
     """The points in lexicographic order, so that what follows cannot depend on who is who."""
     if points.shape[1] == 1:
         return np.sort(points, axis=0)
-    return points[np.lexsort(points.T[::-1])]
+    if len(points) <= 1000:
+        return points[np.lexsort(points.T[::-1])]
+    # Plain sorts are several times as fast, and later axes matter only while earlier ones tie.
+    keys = points[:, 0]
+    for axis in range(1, points.shape[1] + 1):
+        order = keys.argsort()
+        points, changes = points.take(order, axis=0), np.diff(keys[order]) != 0
+        if changes.all() or axis == points.shape[1]:
+            break
+        ranks = np.unique(points[:, axis], return_inverse=True)[1]
+        keys = np.append(0, changes.cumsum()) * len(points) + ranks
+    return points
 
 
 def distinct(points: Floats) -> tuple[Floats, Ints]:

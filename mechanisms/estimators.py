@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, as_points
 from mechanisms.counts import ceil_share, floor_share
 from mechanisms.errors import InputError
 from mechanisms.network import Network
 from mechanisms.registry import create_mechanism
+from mechanisms.solvers import euclidean
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces import Euclidean, Space
 
@@ -38,7 +39,7 @@ def _check_count(k: int) -> None:
 
 def geometric_median(points: ArrayLike) -> Any:
     """The point with the least total distance; the lexicographically least of several."""
-    return k_median(points, 1).centres[0]
+    return _shaped_like(points, euclidean.geometric_median(as_points(points))[None])[0]
 
 
 def coordinate_median(points: ArrayLike) -> Any:

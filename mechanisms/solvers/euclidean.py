@@ -18,15 +18,18 @@ from mechanisms.solvers.solution import FLAT, Solution
 
 # Point-to-centre distances in one assignment, times descents. Work, never the clock, ends a search.
 SEARCH_WORK = 8e7
+# The descent to the geometric median starts from the middle of at most this many points.
+START_SAMPLE = 10_000
 
 
 def geometric_median(points: Floats) -> Floats:
-    place = lower_median(points)
-    if points.shape[1] > 1:
-        from mechanisms.solvers.median_kernel import settle_median
+    if points.shape[1] == 1:
+        return lower_median(points)
+    from mechanisms.solvers.median_kernel import settle_median
 
-        place = place.copy()
-        settle_median(np.ascontiguousarray(in_order(points)), place)
+    ordered = np.ascontiguousarray(in_order(points))
+    place = lower_median(ordered[:: 1 + len(points) // START_SAMPLE]).copy()
+    settle_median(ordered, place)
     return place
 
 

@@ -11,6 +11,9 @@ from numba import njit
 
 from mechanisms.arrays import ROUNDING, Floats
 
+# Points are summed this many at a time, axis by axis, which the processor does in parallel.
+BLOCK = 256
+
 
 @njit(cache=True)
 def copy_into(target: Floats, source: Floats) -> None:
@@ -43,6 +46,27 @@ def _change(points: Floats, old: Floats, new: Floats) -> float:
     return change
 
 
+@njit(cache=True, fastmath={"reassoc"}, error_model="numpy")
+def _add_block(units: Floats, inverses: Floats, size: int, pull: Floats, hessian: Floats) -> float:
+    """Turn offsets and their squared lengths into what they are named for, and add their share."""
+    closeness = 0.0
+    for i in range(size):
+        inverses[i] = 1 / math.sqrt(inverses[i]) if inverses[i] else 0.0
+        closeness += inverses[i]
+    for a in range(len(pull)):
+        total = 0.0
+        for i in range(size):
+            units[a, i] *= inverses[i]
+            total += units[a, i]
+        pull[a] += total
+        for b in range(a + 1):
+            total = 0.0
+            for i in range(size):
+                total += units[a, i] * units[b, i] * inverses[i]
+            hessian[a, b] -= total
+    return closeness
+
+
 @njit(cache=True)
 def _survey(
     points: Floats, place: Floats, pull: Floats, hessian: Floats
@@ -53,20 +77,19 @@ def _survey(
     pull.fill(0)
     hessian.fill(0)
     held, closeness, nearest, least = 0, 0.0, 0, np.inf
-    for i in range(len(points)):
-        distance = gap(points[i], place)
-        if distance < least:
-            nearest, least = i, distance
-        if distance == 0:
-            held += 1
-            continue
-        inverse = 1 / distance
-        closeness += inverse
+    units, inverses = np.empty((d, min(len(points), BLOCK))), np.empty(min(len(points), BLOCK))
+    for start in range(0, len(points), BLOCK):
+        size = min(BLOCK, len(points) - start)
+        inverses.fill(0)
         for a in range(d):
-            unit = (points[i, a] - place[a]) * inverse
-            pull[a] += unit
-            for b in range(a + 1):
-                hessian[a, b] -= unit * ((points[i, b] - place[b]) * inverse) * inverse
+            for i in range(size):
+                units[a, i] = points[start + i, a] - place[a]
+                inverses[i] += units[a, i] ** 2
+        for i in range(size):
+            held += inverses[i] == 0
+            if inverses[i] < least:
+                nearest, least = start + i, inverses[i]
+        closeness += _add_block(units, inverses, size, pull, hessian)
     strength = 0.0
     for a in range(d):
         hessian[a, a] += closeness * (1 + 8 * ROUNDING)
@@ -96,9 +119,11 @@ def _newton_step(hessian: Floats, pull: Floats, closeness: float, step: Floats) 
 
 
 @njit(cache=True)
-def _walk(points: Floats, start: Floats, step: Floats, factor: float, end: Floats) -> float:
-    """Scale `step` by powers of `factor` for as long as that helps. Put the best place in `end`
-    and return the scale that led there, or 0 if no place was better than `start`."""
+def _walk(
+    points: Floats, start: Floats, step: Floats, factor: float, enough: float, end: Floats
+) -> float:
+    """Scale `step` by powers of `factor` for as long as that helps, or until it saves `enough`. Put
+    the best place in `end` and return the scale that led there, or 0 if none beat `start`."""
     trial = np.empty(len(start))
     copy_into(end, start)
     scale, best, best_scale = 1.0, 0.0, 0.0
@@ -110,6 +135,8 @@ def _walk(points: Floats, start: Floats, step: Floats, factor: float, end: Float
         if change < best:
             best, best_scale = change, scale
             copy_into(end, trial)
+            if -change >= enough:
+                break
         elif best < 0 or (change > 0 if factor > 1 else not moved):
             break
         scale *= factor
@@ -122,14 +149,19 @@ def refine_median(points: Floats, place: Floats) -> None:
     d = len(place)
     pull, step, hessian = np.empty(d), np.empty(d), np.empty((d, d))
     best, rival, source = np.empty(d), np.empty(d), np.empty(d)
+    last = np.inf
     for _ in range(500):
         excess, closeness, nearest = _survey(points, place, pull, hessian)
         if excess <= 0:
             return
         _newton_step(hessian, pull, closeness, step)
-        trusted = _walk(points, place, step, 0.5, best) == 1
-        stride = gap(best, place)
-        if not trusted or gap(points[nearest], place) <= 4 * stride:
+        # A quadratic cost would fall by half of pull · step.
+        enough = 0.0
+        for axis in range(d):
+            enough += 0.4 * pull[axis] * step[axis]
+        trusted = _walk(points, place, step, 0.5, enough, best) == 1
+        stalls, last = excess > last / 10, excess
+        if not trusted or (stalls and gap(points[nearest], place) <= 4 * gap(best, place)):
             # Newton's method can jam against a point. Follow the pull instead, from here and from
             # that point, which may itself be the answer.
             for attempt in range(2):
@@ -140,7 +172,7 @@ def refine_median(points: Floats, place: Floats) -> None:
                     return
                 for axis in range(d):
                     step[axis] = pull[axis] * excess / (len(points) * closeness)
-                _walk(points, source, step, 2.0, rival)
+                _walk(points, source, step, 2.0, np.inf, rival)
                 if _change(points, best, rival) < 0:
                     copy_into(best, rival)
         if gap(best, place) == 0:

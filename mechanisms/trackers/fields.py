@@ -35,7 +35,7 @@ class Field(NamedTuple):
     radius: Floats
     series: np.ndarray
     near: np.ndarray
-    count: Ints
+    filled: Ints
 
 
 def track_field(reports: Floats) -> Field:
@@ -103,7 +103,7 @@ def _focus(tracker: Field, agent: int, home: Floats) -> None:
     for a in range(ORDER + 1):
         for b in range(ORDER + 1):
             series[a, b] *= SERIES[a, b]
-    tracker.count[0] = count
+    tracker.filled[0] = count
 
 
 @njit(cache=True, fastmath=True)
@@ -172,7 +172,7 @@ def _solve(
 
 
 def _price(tracker: Field, home: Floats, tries: Floats, costs: Floats) -> None:
-    centre, radius, near = tracker.centre, tracker.radius[0], tracker.near[: tracker.count[0]]
+    centre, radius, near = tracker.centre, tracker.radius[0], tracker.near[: tracker.filled[0]]
     start = 0j
     for row in range(len(tries)):
         z, solved = 0j, False

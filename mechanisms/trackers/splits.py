@@ -24,7 +24,7 @@ class Splits(NamedTuple):
     sums: Floats
     bases: Floats
     contenders: Floats
-    count: Ints
+    filled: Ints
 
 
 def track_splits(reports: Floats) -> Splits:
@@ -92,7 +92,7 @@ def _focus(tracker: Splits, agent: int, home: Floats) -> None:
         _describe(xs, 0, cut, row, SIDES[0])
         _describe(xs, cut, m, row, SIDES[1])
         count += 1
-    tracker.count[0] = count
+    tracker.filled[0] = count
 
 
 @njit(cache=True)
@@ -105,7 +105,7 @@ def _total(rows: Floats, row: int, side: int, report: float) -> float:
 
 
 def _price(tracker: Splits, home: Floats, tries: Floats, costs: Floats) -> None:
-    xs, rows, count = tracker.reports, tracker.contenders, tracker.count[0]
+    xs, rows, count = tracker.reports, tracker.contenders, tracker.filled[0]
     noise = (
         4
         * ROUNDING

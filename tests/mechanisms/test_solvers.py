@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize, nnls
 
 from mechanisms import balanced_k_median, geometric_median, k_median
-from mechanisms.arrays import euclidean_distances
+from mechanisms.arrays import euclidean_distances, in_order
 from mechanisms.solvers import balanced_line, euclidean
 from mechanisms.solvers.balance import is_balanced
 from mechanisms.solvers.hull import project_on_hull
@@ -158,6 +158,21 @@ def test_geometric_median_escapes_a_heap_that_is_almost_heavy_enough(blur):
         heap = int(np.linalg.norm((others / np.linalg.norm(others, axis=1)[:, None]).sum(axis=0)))
         points = np.vstack([others, blur * rng.normal(size=(heap, 2))])
         assert distance_to_median(points, geometric_median(points)) < 1e-9
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("digits", [0, 2, 16])
+def test_a_city_s_geometric_median_with_outliers_and_in_any_order(dimensions, digits):
+    rng = np.random.default_rng(digits)
+    points = rng.exponential(size=(20_000, dimensions)).round(digits)
+    points[:2000] *= 1e12
+    assert (in_order(points) == points[np.lexsort(points.T[::-1])]).all()
+    found = geometric_median(points)
+    assert (found == geometric_median(rng.permutation(points))).all()
+    gaps = np.linalg.norm(points - found, axis=1, keepdims=True)
+    apart = gaps[:, 0] > 0
+    pull = ((points - found)[apart] / gaps[apart]).sum(axis=0)
+    assert np.linalg.norm(pull) <= (~apart).sum() + 1e-9
 
 
 def test_geometric_median_of_collinear_points_is_the_least():
