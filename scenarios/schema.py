@@ -384,6 +384,10 @@ class Scenario(Section):
         """Where it came from, for error messages."""
         return self._origin
 
+    @property
+    def rounds_with_regret(self) -> int:
+        return {"every": self.rounds + 1, "final": 1, "never": 0}[self.dynamics.regret]
+
     @classmethod
     def parse(cls, values: Mapping[str, Any], origin: str = "scenario") -> "Scenario":
         """Check a scenario's tables, as TOML gives them."""

@@ -24,8 +24,21 @@ class AgentLog:
         self._world, self._settings, n = world, world.scenario.log, len(world.population.homes)
         self._agents = evenly_picked(n, self._settings.sample or n)
         self._rounds: list[int] = []
+        self._open()
+
+    def _open(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
+
+    # An open file cannot be pickled or copied, so its contents go in its place.
+    def __getstate__(self) -> dict[str, Any]:
+        self._file.seek(0)
+        return vars(self) | {"_file": self._file.read()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._open()
+        self._file.write(state["_file"])
 
     def add(self, number: int, reports: Floats, predictions: Floats, costs: Floats) -> None:
         when, is_last = self._settings.agents, number == self._world.scenario.rounds

@@ -19,36 +19,23 @@ SECONDS_AN_AGENT_MADE = 8e-6
 
 def slow_run_warning(world: World, saving: bool) -> str | None:
     scenario, n = world.scenario, len(world.population.homes)
-    if (
-        sum(
-            n * (scenario.rounds + 1) * (500 + rule.effort(n)) for rule in world.mechanisms.values()
-        )
-        < TRIFLING_EFFORT
-    ):
+    rules, rounds = world.mechanisms.values(), scenario.rounds
+    if n * (rounds + 1) * sum(500 + rule.effort(n) for rule in rules) < TRIFLING_EFFORT:
         return None
-    timed = [_timed(world, mechanism) for mechanism in world.mechanisms.values()]
-    search, pricing = np.sum(timed, axis=0)
     searching = sum(len(group.members) for group in world.groups if group.strategy.searches) / n
     beliefs = scenario.agents.samples if scenario.agents.information == "predictor" else 1
-    moves = scenario.rounds * search * searching * beliefs
-    regret = (
-        search * {"every": scenario.rounds + 1, "final": 1, "never": 0}[scenario.dynamics.regret]
-    )
-    logged = {"every": scenario.rounds // scenario.log.step + 1, "final": 1, "never": 0}[
-        scenario.log.agents
-    ] * saving
-    values = (
-        min(n, scenario.log.sample or n) * (3 * world.population.space.dimensions + 1) * len(timed)
-    )
-    log = logged * values * SECONDS_A_VALUE_LOGGED
-    fixed = n * len(timed) * SECONDS_AN_AGENT_MADE
-    total = fixed + moves + regret + log + 2 * pricing * (scenario.rounds + 1)
+    searches = rounds * searching * beliefs
+    timed = [_timed(world, rule, bool(searches or scenario.rounds_with_regret)) for rule in rules]
+    search, pricing = np.sum(timed, axis=0)
+
+    regret, log = search * scenario.rounds_with_regret, _logging_seconds(world) * saving
+    play = search * searches + regret + log + 2 * pricing * (rounds + 1)
+    total = play + n * len(rules) * SECONDS_AN_AGENT_MADE
     if total < SLOW_SECONDS:
         return None
     savings = {"dynamics.regret=never": regret, "log.agents=never": log}
     if max(savings.values()) < total / 4:
-        fewer = scenario.rounds // 4
-        savings = {f"rounds={fewer}": (total - fixed) * (1 - (fewer + 1) / (scenario.rounds + 1))}
+        savings = {f"rounds={rounds // 4}": play * (1 - (rounds // 4 + 1) / (rounds + 1))}
     setting = max(savings, key=savings.__getitem__)
     cut = f"--set {setting} would cut it to about {_duration(total - savings[setting])}."
     if savings[setting] < total / 4:
@@ -56,27 +43,32 @@ def slow_run_warning(world: World, saving: bool) -> str | None:
     return f"This run may take about {_duration(total)}, or less if play settles early. {cut}"
 
 
-def _timed(world: World, mechanism: Mechanism) -> tuple[float, float]:
+def _logging_seconds(world: World) -> float:
+    log, (n, dimensions) = world.scenario.log, world.population.homes.shape
+    rounds = {"every": world.scenario.rounds // log.step + 1, "final": 1, "never": 0}[log.agents]
+    rows = len(world.mechanisms) * rounds * min(n, log.sample or n)
+    return rows * (3 * dimensions + 1) * SECONDS_A_VALUE_LOGGED
+
+
+def _timed(world: World, mechanism: Mechanism, searching: bool) -> tuple[float, float]:
     """Seconds for every agent to search once, and for pricing a round."""
     homes, space = world.population.homes, mechanism.space
     board = Board(mechanism, homes, homes, world.scale, homes)
-    some, crowd = evenly_picked(len(homes), 64), board.crowd
-    pricing = _each(lambda _: board.lottery.expected_costs(space, homes[some]))
+    n, some = len(homes), evenly_picked(len(homes), 64)
     # Pricing takes as long for a few homes as for all, or else as long for each home.
+    several = _each(lambda _: board.lottery.expected_costs(space, homes[some]))
     single = _each(lambda _: board.lottery.expected_costs(space, homes[:1]))
-    pricing = single + max(0, pricing - single) * len(homes) / len(some)
-    scenario = world.scenario
-    if scenario.dynamics.regret == "never" and not (
-        scenario.rounds and any(g.strategy.searches for g in world.groups)
-    ):
+    pricing = single + max(0, several - single) * n / len(some)
+    if not searching:
         return 0, pricing
-    if crowd:
-        return _each(lambda _: crowd.regrets(some)) * len(homes) / len(some), pricing
-    return _each(
-        lambda attempt: board.search(
-            agent := attempt % len(homes), homes[agent], board.curve(agent, homes[agent])
-        )
-    ) * len(homes), pricing
+    if crowd := board.crowd:
+        return _each(lambda _: crowd.regrets(some)) * n / len(some), pricing
+
+    def search(attempt: int) -> None:
+        agent = attempt % n
+        board.search(agent, homes[agent], board.curve(agent, homes[agent]))
+
+    return _each(search) * n, pricing
 
 
 def _each(work: Callable[[int], object]) -> float:

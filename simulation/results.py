@@ -153,9 +153,8 @@ def agent_frames(runs: list[Run]) -> Iterator[pd.DataFrame]:
 
 
 def turns(scenario: Scenario, n: int) -> int:
-    """How often `play_world` calls its `tick`."""
-    measured = {"every": scenario.rounds + 1, "final": 1, "never": 0}[scenario.dynamics.regret]
-    return len(scenario.mechanisms) * n * (scenario.rounds + measured)
+    """The searches of a whole run, which `play_world` counts off through its `tick`."""
+    return len(scenario.mechanisms) * n * (scenario.rounds + scenario.rounds_with_regret)
 
 
 def play_world(world: World, tick: Callable[[int], None] = lambda turns: None) -> list[Run]:

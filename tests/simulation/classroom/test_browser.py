@@ -112,6 +112,7 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     tapper.reload()
     expect(tapper.locator("#status")).to_contain_text("Saved: you report 0")
     expect(tapper.locator("#home")).to_have_text(home)
+    expect(poller.locator("#play-title")).to_have_text("Round 1")
     server.kill()
     press(poller, "Tell the truth")
     expect(poller.locator("#status")).to_contain_text("Not saved yet")
