@@ -8,7 +8,7 @@ from numba import njit
 from agents.search import MOST_REFINEMENTS, RELATIVE_TOLERANCE
 from mechanisms.arrays import ROUNDING, Floats, Ints
 from mechanisms.solvers.median_kernel import copy_into, gap
-from mechanisms.trackers.protocol import focus, join, leave, price
+from mechanisms.trackers.protocol import fetch, focus, join, leave, price
 
 # What each agent does with its findings.
 STAY, MOVE_OR_KEEP, MOVE_OR_TRUTH = 0, 1, 2
@@ -52,18 +52,19 @@ def search_queue(
     d = reports.shape[1]
     found, figures = np.empty((len(queue), d)), np.empty((len(queue), 4))
     tries, costs = np.empty_like(ground.fixed), np.empty(len(ground.fixed))
-    around, around_costs, rival = (
-        np.empty_like(ground.steps),
-        np.empty(len(ground.steps)),
-        np.empty(d),
-    )
+    around, around_costs = np.empty_like(ground.steps), np.empty(len(ground.steps))
+    rival, their_homes = np.empty(d), np.empty((len(queue), d))
+    fetch(tracker, queue)
+    for turn in range(len(queue)):
+        copy_into(their_homes[turn], homes[queue[turn]])
+        copy_into(found[turn], reports[queue[turn]])
     # Most tries are the same for everybody, and come after those that are not.
     own = len(ground.from_home)
     for row in range(own, len(tries)):
         copy_into(tries[row], ground.fixed[row])
     for turn in range(len(queue)):
         agent, best = queue[turn], found[turn]
-        home, report = homes[agent], reports[agent]
+        home, report = their_homes[turn], reports[agent]
         for axis in range(d):
             for row in range(own):
                 value = ground.fixed[row, axis] + ground.from_home[row, axis] * home[axis]
@@ -88,12 +89,8 @@ def search_queue(
                 cost = other
                 copy_into(best, rival)
 
-        figures[turn, 0], figures[turn, 1], figures[turn, 2], figures[turn, 3] = (
-            cost,
-            costs[0],
-            costs[1],
-            tolerance,
-        )
+        figures[turn, 0], figures[turn, 1] = cost, costs[0]
+        figures[turn, 2], figures[turn, 3] = costs[1], tolerance
         gains, truth_is_best = costs[1] - cost > tolerance, costs[0] <= cost + tolerance
         if action != STAY and (gains or (truth_is_best and action == MOVE_OR_TRUTH)):
             copy_into(report, home if truth_is_best else best)

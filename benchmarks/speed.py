@@ -35,16 +35,18 @@ CASES = [
 Row = tuple[str, str, str, bool]
 
 
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times))
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
-def our_round(mechanism: Any, dimensions: int, n: int, repeats: int = 1) -> float:
+def in_turns(repeats: int, *timers: Callable[[], float]) -> Floats:
+    """Each one's median. They take turns, so that a machine whose speed drifts favours none."""
+    return np.median([[timer() for timer in timers] for _ in range(repeats)], axis=0)
+
+
+def our_round(mechanism: Any, dimensions: int, n: int) -> float:
     """One whole sequential round from random reports: predictions, every search, and the log."""
     scenario = {
         "space": {"dimensions": dimensions},
@@ -54,31 +56,23 @@ def our_round(mechanism: Any, dimensions: int, n: int, repeats: int = 1) -> floa
         "agents": {"start": "random"},
         "dynamics": {"regret": "never"},
     }
-    times = []
-    for _ in range(repeats):
-        model = FacilityModel(scenario)
-        gc.collect()
-        times.append(seconds(model.step))
-    return float(np.median(times))
+    model = FacilityModel(scenario)
+    gc.collect()
+    return seconds(model.step)
 
 
 def rounds() -> Iterator[Row]:
     for case, mechanism, dimensions, n, target in CASES:
-        our_round(mechanism, dimensions, 1000)  # Compiles.
-        ours, plain = our_round(mechanism, dimensions, n, 5), seconds_a_round(case, n)
+        ours_at = partial(partial, our_round, mechanism, dimensions)
+        ours_at(1000)()  # Compiles.
+        ours, plain = in_turns(3, ours_at(n), partial(seconds_a_round, case, n))
         measured = f"{plain / ours:,.0f}× faster ({ours:.2f} s against {plain:,.0f} s)"
         yield f"{case}, {n:,} agents", measured, f"{target}×", plain >= target * ours
         if n == 100_000:
-            growth = (
-                ours / our_round(mechanism, 1, n // 10, 5),
-                our_round(mechanism, 1, 10 * n, 3) / ours,
-            )
-            yield (
-                f"{case}, 10^4 to 10^5 to 10^6",
-                "{:.1f}× and {:.1f}× the time".format(*growth),
-                "15×",
-                max(growth) <= 15,
-            )
+            times = in_turns(5, ours_at(n // 10), ours_at(n), ours_at(10 * n))
+            growth = times[1:] / times[:-1]
+            measured = "{:.1f}× and {:.1f}× the time".format(*growth)
+            yield f"{case}, 10^4 to 10^5 to 10^6", measured, "15×", max(growth) <= 15
     for name in ("proportional", "global-pair"):
         yield f"{name}, 5,000 agents", f"{our_round(name, 1, 5000):.0f} s a round", "", True
 
@@ -147,7 +141,7 @@ def solvers() -> Iterator[Row]:
     except ImportError:
         yield "line k-median", "not measured: pip install ckwrap", "1×", False
     for name, *sides in contests:
-        ours, theirs = (seconds(side, 7) for side in sides)
+        ours, theirs = in_turns(15, *(partial(seconds, side) for side in sides))
         yield (
             name,
             f"{theirs / ours:.1f}× faster ({ours:.3f} s against {theirs:.3f} s)",

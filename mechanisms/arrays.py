@@ -28,9 +28,8 @@ def as_points(values: ArrayLike, what: str = "points") -> Floats:
         points = points[:, None]
     if points.ndim != 2 or not points.size:
         raise InputError(f"{what} must be a list of at least one point")
-    usable = np.abs(points) <= LARGEST_COORDINATE
-    if not usable.all():
-        row, column = np.argwhere(~usable)[0]
+    if not -LARGEST_COORDINATE <= points.min() <= points.max() <= LARGEST_COORDINATE:
+        row, column = np.argwhere(~(np.abs(points) <= LARGEST_COORDINATE))[0]
         raise InputError(
             f"{what}: point {row + 1} holds {points[row, column]}; "
             f"coordinates must be finite numbers within ±{LARGEST_COORDINATE:g}"

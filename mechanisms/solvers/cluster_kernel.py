@@ -91,7 +91,7 @@ def _polish(
                         offset += members[i, axis] - members[0, axis]
                     centres[j, axis] = members[0, axis] + offset / size
             elif size:
-                settle_median(members[:size], centres[j])
+                settle_median(members[:size], members[(size - 1) // 2], centres[j])
         before, total = total, _assign(points, caps, centres, squared, labels, costs)
         if total >= before:
             break

@@ -18,8 +18,9 @@ from mechanisms.solvers.solution import FLAT, Solution
 
 # Point-to-centre distances in one assignment, times descents. Work, never the clock, ends a search.
 SEARCH_WORK = 8e7
-# The descent to the geometric median starts from the middle of at most this many points.
-START_SAMPLE = 10_000
+# Sorted points give a geometric median that does not depend on their order even in its last bit.
+# For more than this many, sorting would take longer than solving.
+SORTED_UP_TO = 10_000
 
 
 def geometric_median(points: Floats) -> Floats:
@@ -27,10 +28,25 @@ def geometric_median(points: Floats) -> Floats:
         return lower_median(points)
     from mechanisms.solvers.median_kernel import settle_median
 
-    ordered = np.ascontiguousarray(in_order(points))
-    place = lower_median(ordered[:: 1 + len(points) // START_SAMPLE]).copy()
-    settle_median(ordered, place)
+    if len(points) <= SORTED_UP_TO:
+        points = in_order(points)
+        place = lower_median(points).copy()
+    else:
+        place = geometric_median(points[:: 1 + 2 * len(points) // SORTED_UP_TO])
+    settle_median(np.ascontiguousarray(points), _lower_middle(points), place)
     return place
+
+
+def _lower_middle(points: Floats) -> Floats:
+    """The middle point in lexicographic order, without sorting."""
+    rank = (len(points) - 1) // 2
+    for axis in range(points.shape[1]):
+        values = points[:, axis]
+        middle = np.partition(values, rank)[rank]
+        points, rank = points[values == middle], rank - int((values < middle).sum())
+        if len(points) == 1:
+            break
+    return points[0].copy()
 
 
 def k_median(points: Floats, k: int) -> Solution:

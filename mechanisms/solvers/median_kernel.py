@@ -181,16 +181,16 @@ def refine_median(points: Floats, place: Floats) -> None:
 
 
 @njit(cache=True)
-def settle_median(ordered: Floats, place: Floats) -> None:
-    """`refine_median` for points in lexicographic order, with the least answer where many tie.
+def settle_median(points: Floats, middle: Floats, place: Floats) -> None:
+    """`refine_median`, with the least answer where many tie.
 
-    Only points on one line have many, and there the least is the lower middle point.
+    Only points on one line have many, and there the least is the lower `middle` point.
     """
-    d, middle = len(place), ordered[(len(ordered) - 1) // 2]
-    if _survey(ordered, middle, np.empty(d), np.empty((d, d)))[0] <= 0:
+    d = len(place)
+    if _survey(points, middle, np.empty(d), np.empty((d, d)))[0] <= 0:
         copy_into(place, middle)
     else:
-        refine_median(ordered, place)
+        refine_median(points, place)
 
 
 @njit(cache=True)
@@ -210,5 +210,5 @@ def medians_with(others: Floats, extras: Floats, start: Floats) -> Floats:
         for i in range(n + 1):
             copy_into(points[i], extra if i == slot else others[i - (i > slot)])
         copy_into(medians[row], start)
-        settle_median(points, medians[row])
+        settle_median(points, points[n // 2], medians[row])
     return medians

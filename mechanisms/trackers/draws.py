@@ -2,7 +2,7 @@
 
 An agent at distance s from the first gains only from reports on its own side and within 2s. It
 needs the sums of their distances u and u², below s and below 2s. Those thresholds are known in
-advance, so the sums are kept in buckets between them, under two levels of totals.
+advance, so the sums are kept in buckets between them, under levels of totals.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, Ints
 from mechanisms.trackers.protocol import implement
 
-SHIFT, LEVELS = 7, 3
+SHIFT, LEVELS = 4, 5
 
 
 class Draws(NamedTuple):
@@ -23,7 +23,7 @@ class Draws(NamedTuple):
     buckets: np.ndarray
     # By side, level, bucket and power.
     sums: Floats
-    # The others' total weight, and their weighted saving for the agent in focus.
+    # The others' total weight, and their weighted saving for the agent in focus; and a spare.
     summary: Floats
 
 
@@ -31,7 +31,7 @@ def track_draws(reports: Floats, homes: Floats, first: Floats) -> Draws:
     n, offsets = len(homes), reports[:, 0] - first[0]
     reaches, weights = np.abs(homes[:, 0] - first[0]), np.abs(offsets)
     by_reach, by_weight = reaches.argsort(), weights.argsort()
-    thresholds = np.sort(np.append(reaches, 2 * reaches))
+    thresholds = np.sort(np.append(reaches[by_reach], 2 * reaches[by_reach]), kind="stable")
     buckets = np.empty((n, 3), dtype=np.int32)
     # Searching in order is several times faster.
     for column, (order, values) in enumerate(
@@ -40,7 +40,7 @@ def track_draws(reports: Floats, homes: Floats, first: Floats) -> Draws:
         buckets[order, column] = np.searchsorted(thresholds, values[order])
     sums = np.zeros((2, LEVELS, 2 * n + 1, 2))
     _fill(sums, buckets, offsets)
-    return Draws(float(first[0]), thresholds, buckets, sums, np.array([weights.sum(), 0.0]))
+    return Draws(float(first[0]), thresholds, buckets, sums, np.array([weights.sum(), 0.0, 0.0]))
 
 
 @njit(cache=True)
@@ -65,6 +65,19 @@ def _up_to(sums: Floats, side: int, bucket: int) -> tuple[float, float]:
             linear += sums[side, level, entry, 0]
             square += sums[side, level, entry, 1]
     return linear, square
+
+
+def _fetch(tracker: Draws, queue: Ints) -> None:
+    rows, total = tracker.buckets[queue], 0.0
+    for row in range(len(rows)):
+        total += tracker.thresholds[rows[row, 0]]
+        for bucket in rows[row]:
+            for side in range(2):
+                total += (
+                    tracker.sums[side, 0, bucket, 0] + tracker.sums[side, 1, bucket >> SHIFT, 0]
+                )
+    # Stored, so that the compiler keeps the loop.
+    tracker.summary[2] = total
 
 
 def _leave(tracker: Draws, agent: int, report: Floats) -> None:
@@ -101,4 +114,4 @@ def _price(tracker: Draws, home: Floats, tries: Floats, costs: Floats) -> None:
         costs[row] = reach - (saved + own) / max(others + weight, 1e-300)
 
 
-implement(Draws, leave=_leave, focus=_focus, price=_price, join=_join)
+implement(Draws, leave=_leave, focus=_focus, price=_price, join=_join, fetch=_fetch)

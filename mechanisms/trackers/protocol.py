@@ -1,4 +1,4 @@
-"""What a tracker is: a named tuple of arrays, with four compiled functions registered for its type.
+"""What a tracker is: a named tuple of arrays, with compiled functions registered for its type.
 
 An agent's turn is `leave`, `focus`, any number of `price`, and `join`.
 """
@@ -8,14 +8,30 @@ from typing import Any
 
 from numba.extending import overload
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, Ints
 
 Step = Callable[..., None]
 _steps: dict[type, dict[str, Step]] = {}
 
 
-def implement(kind: type, *, leave: Step, focus: Step, price: Step, join: Step) -> None:
-    _steps[kind] = {"leave": leave, "focus": focus, "price": price, "join": join}
+def implement(
+    kind: type, *, leave: Step, focus: Step, price: Step, join: Step, fetch: Step | None = None
+) -> None:
+    _steps[kind] = {
+        "leave": leave,
+        "focus": focus,
+        "price": price,
+        "join": join,
+        "fetch": fetch or _no_fetch,
+    }
+
+
+def fetch(tracker: Any, queue: Ints) -> None:
+    """Read what these agents' turns will need. One loop waits for memory once, and not once each."""
+
+
+def _no_fetch(tracker: Any, queue: Ints) -> None:
+    pass
 
 
 def leave(tracker: Any, agent: int, report: Floats) -> None:
@@ -41,7 +57,7 @@ def _dispatch(step: Step) -> None:
         return _steps[tracker.instance_class][step.__name__]
 
 
-for _step in (leave, focus, price, join):
+for _step in (fetch, leave, focus, price, join):
     _dispatch(_step)
 
 

@@ -168,11 +168,17 @@ def test_a_city_s_geometric_median_with_outliers_and_in_any_order(dimensions, di
     points[:2000] *= 1e12
     assert (in_order(points) == points[np.lexsort(points.T[::-1])]).all()
     found = geometric_median(points)
-    assert (found == geometric_median(rng.permutation(points))).all()
+    assert found == pytest.approx(geometric_median(rng.permutation(points)), abs=1e-12)
     gaps = np.linalg.norm(points - found, axis=1, keepdims=True)
     apart = gaps[:, 0] > 0
     pull = ((points - found)[apart] / gaps[apart]).sum(axis=0)
     assert np.linalg.norm(pull) <= (~apart).sum() + 1e-9
+
+
+@pytest.mark.parametrize("direction", [[1, -1], [0, 1]])
+def test_a_long_street_s_geometric_median_is_its_lower_middle(direction):
+    street = np.random.default_rng(0).permutation(20_000)[:, None] * np.array(direction)
+    assert geometric_median(street).tolist() == [9999 * step for step in direction]
 
 
 def test_geometric_median_of_collinear_points_is_the_least():
