@@ -1,6 +1,7 @@
 """The error for bad input, and the wording that all packages share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -11,6 +12,15 @@ Model = TypeVar("Model", bound=BaseModel)
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the mend."""
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put `place` in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place} {error}") from None
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -12,7 +12,8 @@ from mechanisms.spaces import Space
 from scenarios.adversary import Adversary
 from scenarios.misplacing import errors_in
 from scenarios.predictor import PREDICTORS, Predictor
-from scenarios.schema import ERRORS, PredictorSection
+from scenarios.schema.choices import ERRORS
+from scenarios.schema.places import PredictorSection
 
 
 class Forecasts:

@@ -6,7 +6,7 @@ from mechanisms.arrays import Floats, Ints
 from mechanisms.counts import ceil_share
 from mechanisms.errors import InputError
 from mechanisms.spaces import Euclidean
-from scenarios.schema import PopulationSection
+from scenarios.schema.places import PopulationSection
 
 DEFAULT_N = 100
 # Default towns, as shares of the bounds along each axis in turn.

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents import STRATEGIES, Strategy
+from agents.behaviours.learning import FromMenu
 from mechanisms.arrays import Ints
-from mechanisms.errors import validated
-from scenarios.schema import AgentsSection, blaming
+from mechanisms.errors import blaming, validated
+from scenarios import limits
+from scenarios.schema.play import AgentsSection
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ def form_groups(section: AgentsSection, n: int, rng: np.random.Generator) -> lis
     for (label, name, parameters), members in zip(entries, teams, strict=True):
         with blaming(f"[agents] strategy {name!r}:"):
             strategy = validated(STRATEGIES[name], parameters, "parameter", tie=section.tie)
+            if isinstance(strategy, FromMenu):
+                limits.MENU_ENTRIES.check(len(members) * strategy.options)
         label = label or name
         if any(group.label == label for group in groups):
             label = f"{label} {len(groups) + 1}"

@@ -6,8 +6,9 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from scenarios.schema import Scenario
-from scenarios.tables import Table, read_table
+from scenarios.schema.scenario import Scenario
+from scenarios.tables import read_table
+from scenarios.tables.table import Table
 from scenarios.text import read_bytes
 
 
@@ -22,8 +23,8 @@ class Inputs:
             self.files[path] = read_bytes(Path(path))
         return self.files[path]
 
-    def table(self, path: str, wanted: Collection[str]) -> Table:
-        return read_table(self.read(path), path, wanted)
+    def table(self, path: str, wanted: Collection[str], sheet: str | None) -> Table:
+        return read_table(self.read(path), path, wanted, sheet)
 
 
 def fingerprint(scenario: Scenario, inputs: Inputs, *more: Any) -> str:

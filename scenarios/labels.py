@@ -5,7 +5,7 @@ from typing import Any
 
 from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
-from scenarios.schema import MechanismEntry
+from scenarios.schema.play import MechanismEntry
 
 
 def labels(entries: Sequence[MechanismEntry]) -> list[str]:

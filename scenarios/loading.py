@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from agents import STRATEGIES
-from mechanisms.errors import InputError, unknown
+from mechanisms.errors import InputError, blaming, unknown
 from mechanisms.registry import MECHANISMS
 from scenarios.labels import labels
 from scenarios.plugins import adopt, is_rule
-from scenarios.schema import GRAPH_KEYS, SECTIONS, Scenario, blaming
+from scenarios.schema.choices import GRAPH_KEYS
+from scenarios.schema.scenario import SECTIONS, Scenario
 from scenarios.text import decode, read_bytes
 
 BUNDLED = Path(__file__).with_name("bundled")
@@ -20,7 +21,7 @@ BUNDLED = Path(__file__).with_name("bundled")
 SOURCE_KEYS = {
     "generator": ("centres", "spread", "shares", "share"),
     "locations": (),
-    "file": ("columns", "lat", "lon", "weight"),
+    "file": ("sheet", "columns", "lat", "lon", "weight"),
 }
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -179,7 +180,8 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
                     for stale in (source, *helpers, *(["n"] if rest != "generator" else [])):
                         section.pop(stale, None)
         if head == "space" and rest in ("file", "graph"):
-            section.pop("graph" if rest == "file" else "file", None)
+            for stale in ["graph"] if rest == "file" else ["file", "sheet"]:
+                section.pop(stale, None)
             for size, graphs in GRAPH_KEYS.items():
                 if not isinstance(value, str) or value.casefold() not in graphs:
                     section.pop(size, None)

@@ -6,7 +6,8 @@ import networkx as nx
 import numpy as np
 
 from mechanisms.errors import InputError
-from scenarios.schema import SpaceSection
+from scenarios import limits
+from scenarios.schema.places import SpaceSection
 
 DEFAULT_NODES = 20
 DEFAULT_SIDE = 10
@@ -26,7 +27,7 @@ def named_graph(section: SpaceSection, rng: np.random.Generator) -> nx.Graph:
 
 
 def _generated(section: SpaceSection, rng: np.random.Generator) -> nx.Graph:
-    n = section.nodes or DEFAULT_NODES
+    n = limits.NODES.check(section.nodes or DEFAULT_NODES)
     if section.graph == "tree":
         return (
             nx.from_prufer_sequence(rng.integers(n, size=n - 2).tolist())
@@ -34,10 +35,9 @@ def _generated(section: SpaceSection, rng: np.random.Generator) -> nx.Graph:
             else nx.path_graph(1)
         )
     if section.graph == "grid":
-        rows, columns = (
-            section.rows or DEFAULT_SIDE,
-            section.columns or section.rows or DEFAULT_SIDE,
-        )
+        rows = section.rows or DEFAULT_SIDE
+        columns = section.columns or rows
+        limits.NODES.check(rows * columns)
         graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns))
         places = [(node % columns, node // columns) for node in graph]
     elif section.graph == "path":
@@ -53,6 +53,7 @@ def _small_world(section: SpaceSection, n: int, rng: np.random.Generator) -> nx.
     neighbours = section.neighbours or 4
     if neighbours % 2 or neighbours >= n:
         raise InputError(f"neighbours = {neighbours}: it must be even, and less than the {n} nodes")
+    limits.EDGES.check(n * neighbours // 2)
     rewire = 0.1 if section.rewire is None else section.rewire
     try:
         return nx.connected_watts_strogatz_graph(

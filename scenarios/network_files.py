@@ -9,18 +9,27 @@ import numpy as np
 
 from mechanisms.errors import InputError
 from mechanisms.graphs import LENGTH_NAMES
+from scenarios import limits
 from scenarios.drawing import Drawing
-from scenarios.tables import read_table
+from scenarios.tables import is_workbook, read_table
+from scenarios.tables.geojson import is_geojson
+from scenarios.tables.table import Table
 from scenarios.text import decode
 
 SOURCE = ("source", "from", "u")
 TARGET = ("target", "to", "v")
 
 
-def read_network(data: bytes, name: str, length: str | None) -> nx.Graph:
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    text = decode(data, name, declared[1].decode() if declared else None).lstrip()
-    return _graphml(text, name) if text.startswith("<") else _edge_list(data, name, length)
+def read_network(data: bytes, name: str, length: str | None, sheet: str | None) -> nx.Graph:
+    if sheet is None and not is_workbook(data):
+        declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+        text = decode(data, name, declared[1].decode() if declared else None).lstrip()
+        if text.startswith("<"):
+            return _graphml(text, name)
+        if is_geojson(text):
+            raise InputError(f"{name}: a network cannot be GeoJSON; use GraphML or an edge list")
+    wanted = [*SOURCE, *TARGET, *([length] if length else LENGTH_NAMES)]
+    return _edge_list(read_table(data, name, wanted, sheet), length)
 
 
 def graphml_of(drawing: Drawing) -> bytes:
@@ -37,8 +46,10 @@ def graphml_of(drawing: Drawing) -> bytes:
 
 
 def _graphml(text: str, name: str) -> nx.Graph:
-    if re.search(r"<!ENTITY|<!DOCTYPE[^>]*\[", text):
+    if re.search(r"<!ENTITY|<!ATTLIST|<!DOCTYPE[^<>]*\[", text):
         raise InputError(f"{name}: GraphML needs no entity declarations; remove the DOCTYPE")
+    limits.NODES.check(len(re.findall(r"<node\s", text)), name)
+    limits.EDGES.check(len(re.findall(r"<edge\s", text)), name)
     # Parallel edges with one id would overwrite each other.
     text = re.sub(r"""(<edge\b[^<>]*?)\sid\s*=\s*("[^"]*"|'[^']*')""", r"\1", text)
     try:
@@ -52,8 +63,9 @@ def _graphml(text: str, name: str) -> nx.Graph:
     return graph
 
 
-def _edge_list(data: bytes, name: str, length: str | None) -> nx.Graph:
-    table = read_table(data, name, [*SOURCE, *TARGET, *([length] if length else LENGTH_NAMES)])
+def _edge_list(table: Table, length: str | None) -> nx.Graph:
+    name = table.name
+    limits.EDGES.check(len(table.rows), name)
     source, target = table.find(SOURCE, "rename one"), table.find(TARGET, "rename one")
     if source is None or target is None:
         raise InputError(f"{name}: an edge list needs a header such as source,target,length")
@@ -65,6 +77,9 @@ def _edge_list(data: bytes, name: str, length: str | None) -> nx.Graph:
     if column is None and sum(map(bool, table.header)) > 2:
         raise InputError(f'{name}: no column is called length; name one with length = "…"')
 
+    limits.NODES.check(
+        len({cells[end] for _, cells in table.rows for end in (source, target)}), name
+    )
     lengths = np.ones(len(table.rows)) if column is None else table.numbers(column)
     graph = nx.MultiGraph()
     for row, (_, cells) in enumerate(table.rows):
@@ -75,5 +90,5 @@ def _edge_list(data: bytes, name: str, length: str | None) -> nx.Graph:
             edge = f"the edge from {cells[source]!r} to {cells[target]!r}"
             raise table.fault(row, column, f"is a negative length for {edge}")
         attributes = {} if column is None else {length or "length": lengths[row]}
-        graph.add_edges_from([(cells[source], cells[target], attributes)])
+        graph.add_edges_from([(str(cells[source]), str(cells[target]), attributes)])
     return graph

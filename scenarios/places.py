@@ -1,5 +1,6 @@
 """Which columns of a table are coordinates."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,12 @@ from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.network import Network
 from scenarios.inputs import Inputs
-from scenarios.schema import PointsSection
-from scenarios.tables import Table
+from scenarios.schema.places import PointsSection
+from scenarios.tables.table import Table, folded
 
 LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
+USUAL = (*LATITUDE, *LONGITUDE, "x", "y", "z")
 NODE = ("node", "osmid")
 NAMING = 'name the coordinates with columns = ["…", "…"], or with lat = "…" and lon = "…"'
 
@@ -28,7 +30,7 @@ class Places:
 def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
     """The names by which the header of a list of places is known."""
     named = [*(section.columns or []), section.lat, section.lon]
-    usual = [] if any(named) else [*LATITUDE, *LONGITUDE, "x", "y", "z"]
+    usual = () if any(named) else USUAL
     return [name for name in (*named, *usual, *more) if name]
 
 
@@ -38,6 +40,9 @@ def read_places(table: Table, section: PointsSection, weight: int | None = None)
         return _flat(table, [table.column(name) for name in section.columns])
     if section.lat is not None and section.lon is not None:
         return _geographic(table, table.column(section.lat), table.column(section.lon))
+    if table.geometry:
+        east, north = table.geometry
+        return _geographic(table, north, east) if table.in_degrees else _flat(table, [east, north])
 
     lat, lon = table.find(LATITUDE, NAMING), table.find(LONGITUDE, NAMING)
     x, y, z = (table.find([axis], NAMING) for axis in "xyz")
@@ -50,6 +55,7 @@ def read_places(table: Table, section: PointsSection, weight: int | None = None)
 
     used, named = _filled_columns(table, weight)
     if len(named or used) == 1 and lat is None and lon is None:
+        _require_a_name(table, table.header[(named or used)[0]])
         return _flat(table, named or used)
     found = ", ".join(repr(table.header[at]) for at in named)
     raise InputError(
@@ -64,7 +70,8 @@ def read_nodes(
 ) -> tuple[Table, Floats]:
     """The section's file, and the node that each of its rows names."""
     assert section.file is not None
-    table = inputs.table(section.file, [*(section.columns or NODE), *filter(None, [weight])])
+    wanted = [*(section.columns or NODE), *filter(None, [weight])]
+    table = inputs.table(section.file, wanted, section.sheet)
     naming = 'name the column of nodes with columns = ["…"]'
     if section.lat is not None or len(section.columns or []) > 1:
         raise InputError(f"a place on a network is a node; {naming}")
@@ -81,6 +88,19 @@ def read_nodes(
         if cells[column] not in network:
             raise table.fault(row, column, "is not a node of the network")
     return table, network.points([cells[column] for _, cells in table.rows])
+
+
+def _require_a_name(table: Table, header: str) -> None:
+    """Any word may head the only column, but not a mistyped first number or several names."""
+    if re.match(r"[+\-−]?[.,]?\d\S*$|\S?[.,]\d", header):
+        raise InputError(
+            f"{table.name}: the first row, {header!r:.40}, is neither a number nor a name; "
+            "mend it, or head the column with x"
+        )
+    if sum(folded(part) in USUAL for part in re.split(r"[,;\s]", header)) > 1:
+        raise InputError(
+            f"{table.name}: {header!r:.40} stands in one column; give each name a column of its own"
+        )
 
 
 def _filled_columns(table: Table, weight: int | None) -> tuple[list[int], list[int]]:
@@ -104,6 +124,8 @@ def _geographic(table: Table, lat: int, lon: int) -> Places:
 
 def read_weights(table: Table, column: int) -> Floats:
     weights = table.numbers(column, whole=True)
+    if (rows := np.flatnonzero(np.diff([number for number, _ in table.rows]) == 0)).size:
+        raise table.fault(rows[0], column, "is one weight for several points; split the MultiPoint")
     if (rows := np.flatnonzero(weights < 0)).size:
         raise table.fault(rows[0], column, "is negative, which a weight cannot be")
     if not weights.any():

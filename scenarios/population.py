@@ -5,17 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.arrays import Floats, as_points
-from mechanisms.errors import InputError
+from mechanisms.errors import InputError, blaming
 from mechanisms.network import Network, indices
 from mechanisms.spaces import Euclidean, Space
+from scenarios import limits
 from scenarios.drawing import Drawing
 from scenarios.generators import DEFAULT_N, generate
 from scenarios.inputs import Inputs
 from scenarios.places import read_nodes, read_places, read_weights, wanted_columns
 from scenarios.projection import Projection
-from scenarios.schema import PopulationSection, Scenario, SpaceSection, blaming
+from scenarios.schema.places import PopulationSection, SpaceSection
+from scenarios.schema.scenario import Scenario
 from scenarios.streams import stream
-from scenarios.tables import Table
+from scenarios.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ def populate(scenario: Scenario, inputs: Inputs) -> Population:
     with blaming("[population]"):
         if who.generator is not None:
             box = stated or Euclidean([[0, 1]] * (dimensions or (2 if where.kind else 1)))
+            limits.check_population(who.n or DEFAULT_N, box.dimensions)
             return Population(box, generate(who, box, rng))
         return _listed(who, stated, dimensions, inputs, rng)
 
@@ -69,7 +72,7 @@ def _listed(
 ) -> Population:
     table, projection = None, None
     if who.file is not None:
-        table = inputs.table(who.file, wanted_columns(who, who.weight))
+        table = inputs.table(who.file, wanted_columns(who, who.weight), who.sheet)
         places = read_places(table, who, None if who.weight is None else table.column(who.weight))
         projection = Projection.around(places.points) if places.geographic else None
         points = projection.to_km(places.points) if projection else places.points
@@ -92,6 +95,7 @@ def _residents(
     who: PopulationSection, points: Floats, table: Table | None, rng: np.random.Generator
 ) -> Floats:
     """An agent at each point, or n of them drawn by weight."""
+    limits.check_population(who.n or len(points), points.shape[1])
     if table and who.weight is not None:
         weights = read_weights(table, table.column(who.weight))
         return points[rng.choice(len(points), who.n, p=weights / weights.sum())]
@@ -107,10 +111,13 @@ def _network(where: SpaceSection, inputs: Inputs, rng: np.random.Generator) -> D
     from scenarios.network_files import read_network
 
     if where.file is not None:
-        graph = read_network(inputs.read(where.file), where.file, where.length)
+        graph = read_network(inputs.read(where.file), where.file, where.length, where.sheet)
     else:
         graph = named_graph(where, rng) if isinstance(where.graph, str) else where.graph
     with blaming(f"{where.file or 'graph'}:"):
+        if hasattr(graph, "number_of_edges"):
+            limits.NODES.check(len(graph))
+            limits.EDGES.check(graph.number_of_edges())
         return Drawing(graph, Network(graph, where.length, largest_part=bool(where.largest_part)))
 
 

@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from mechanisms.errors import InputError
+from scenarios.limits import FILE_BYTES
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 MARKS = [
@@ -17,11 +18,23 @@ MARKS = [
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        stated = FILE_BYTES.check(path.stat().st_size, str(path))
+        with path.open("rb") as file:
+            # A pipe states no size.
+            data = file.read(None if stated else FILE_BYTES.most + 1)
+    except InputError:
+        raise
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file") from None
+        # TOML reads the \t of "data\towns.csv" as a tab.
+        escaped = not str(path).isprintable()
+        mend = "; write a path with forward slashes, or between single quotes" * escaped
+        raise InputError(
+            f"{repr(str(path)) if escaped else path}: there is no such file{mend}"
+        ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)})") from None
+    FILE_BYTES.check(len(data), str(path))
+    return data
 
 
 def decode(data: bytes, name: str, declared: str | None = None) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
-from mechanisms.errors import InputError
+from mechanisms.errors import InputError, blaming
 from mechanisms.network import Network
 from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.spaces import Euclidean
@@ -17,7 +17,9 @@ from scenarios.inputs import Inputs
 from scenarios.labels import labels
 from scenarios.places import read_nodes, read_places, wanted_columns
 from scenarios.population import Population, populate
-from scenarios.schema import MechanismEntry, PredictorSection, Scenario, blaming
+from scenarios.schema.places import PredictorSection
+from scenarios.schema.play import MechanismEntry
+from scenarios.schema.scenario import Scenario
 from scenarios.streams import stream
 
 
@@ -124,7 +126,9 @@ def _fixed_predictions(
     if section.file is not None and isinstance(population.space, Network):
         _, predictions = read_nodes(inputs, section, population.space)
     elif section.file is not None:
-        places = read_places(inputs.table(section.file, wanted_columns(section)), section)
+        places = read_places(
+            inputs.table(section.file, wanted_columns(section), section.sheet), section
+        )
         if places.geographic and not population.projection:
             raise InputError(f"{section.file} has lat/lon, but the population has not")
         projection = population.projection if places.geographic else None

@@ -10,7 +10,7 @@ from mechanisms.counts import ceil_share, floor_share
 from mechanisms.guarantees import Bound
 from mechanisms.solvers.balance import is_balanced
 from mechanisms.solvers.solution import Solution
-from scenarios.schema import PredictorSection
+from scenarios.schema.places import PredictorSection
 from simulation.log import ratio
 from simulation.optima import Optima
 

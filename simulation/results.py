@@ -13,7 +13,7 @@ from mechanisms.base import Mechanism
 from mechanisms.network import Network
 from mechanisms.solvers.solution import Solution
 from scenarios.loading import ScenarioSource, load_scenario
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.guarantees import against_optimum
 from simulation.log import Round, RoundCollector

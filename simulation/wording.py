@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechanisms.counts import floor_share
-from scenarios.schema import ERRORS
+from scenarios.schema.choices import ERRORS
 from scenarios.world import World
 
 if TYPE_CHECKING:

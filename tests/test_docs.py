@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from agents import STRATEGIES
-from scenarios.schema import SECTIONS, Scenario
+from scenarios.schema.scenario import SECTIONS, Scenario
 from simulation import play
 from simulation.log import Round
 from tests.support import BUILT_IN

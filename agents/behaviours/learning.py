@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from agents.resident import Resident
 
 
-class _FromMenu(Strategy):
+class FromMenu(Strategy):
     options: Annotated[int, Field(strict=True, ge=2, le=100_000)] = 25
 
     def meet(self, group: Sequence["Resident"]) -> None:
@@ -37,7 +37,7 @@ class _FromMenu(Strategy):
 
 
 @register
-class Logit(_FromMenu):
+class Logit(FromMenu):
     """A noisy best response: each of `options` reports and the truth is drawn in proportion to
     exp(−cost / `temperature`), with cost in typical distances between people."""
 
@@ -49,7 +49,7 @@ class Logit(_FromMenu):
 
 
 @register
-class NoRegret(_FromMenu):
+class NoRegret(FromMenu):
     """Hedge: learns after each round what each of its reports would have cost, and favours those
     with the least total."""
 
@@ -67,7 +67,7 @@ class NoRegret(_FromMenu):
 
 
 @register
-class Bandit(_FromMenu):
+class Bandit(FromMenu):
     """Exp3 with implicit exploration: sees only what it paid itself, and favours the reports that
     went well."""
 

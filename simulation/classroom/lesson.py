@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from mechanisms.arrays import Floats
-from mechanisms.errors import InputError, unknown
+from mechanisms.errors import InputError, blaming, unknown
 from mechanisms.network import Network
 from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.spaces import Euclidean
 from scenarios.generators import generate
 from scenarios.inputs import Inputs
-from scenarios.schema import Scenario, Stage, blaming
+from scenarios.schema.play import Stage
+from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 
 MOST_NODES = 3000

@@ -9,7 +9,7 @@ from agents import STRATEGIES, Resident, Strategy
 from agents.search import spread_over, tolerance_at
 from mechanisms.arrays import Floats
 from scenarios.groups import Group
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.model import FacilityModel
 from simulation.optima import Optima

@@ -14,7 +14,7 @@ import uvicorn
 
 from mechanisms.errors import InputError
 from scenarios.inputs import fingerprint
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.classroom.app import create_app, projector_key
 from simulation.classroom.game import Game, entering

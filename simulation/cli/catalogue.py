@@ -5,7 +5,7 @@ from mechanisms.base import Mechanism
 from mechanisms.registry import MECHANISMS
 from scenarios.loading import bundled_scenarios
 from scenarios.predictor import PREDICTORS
-from scenarios.schema import ERRORS, GENERATORS, GRAPHS
+from scenarios.schema.choices import ERRORS, GENERATORS, GRAPHS
 from simulation.cli import terminal
 
 TRUTHFULNESS = {

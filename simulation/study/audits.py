@@ -5,9 +5,8 @@ from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
-from mechanisms.errors import InputError
+from mechanisms.errors import InputError, blaming
 from scenarios.loading import ScenarioSource, load_scenario
-from scenarios.schema import blaming
 from scenarios.world import World
 from simulation.study import generated
 from simulation.study.findings import Findings, Tick, idle

@@ -11,7 +11,7 @@ from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
 from mechanisms.spaces import Euclidean
 from scenarios.loading import load_scenario
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.study.instance import Instance
 

@@ -11,7 +11,7 @@ from mechanisms.counts import floor_share
 from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
 from scenarios.loading import load_scenario
-from scenarios.schema import Scenario
+from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.log import Round
 from simulation.results import play_world

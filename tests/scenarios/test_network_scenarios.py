@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from agents import node_search
-from scenarios.schema import GRAPHS
+from scenarios.schema.choices import GRAPHS
 from simulation import play
 
 STREETS = """<?xml version='1.0' encoding='utf-8'?>

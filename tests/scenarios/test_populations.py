@@ -3,7 +3,7 @@ import pytest
 
 from scenarios import load_scenario
 from scenarios.projection import EARTH_RADIUS_KM, Projection
-from scenarios.schema import GENERATORS
+from scenarios.schema.choices import GENERATORS
 from scenarios.world import World
 from simulation import play
 

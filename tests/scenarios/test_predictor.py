@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios import load_scenario
-from scenarios.schema import ERRORS
+from scenarios.schema.choices import ERRORS
 from scenarios.world import World
 from simulation import play
 from tests.support import scenario

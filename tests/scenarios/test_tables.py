@@ -2,7 +2,7 @@ import pytest
 
 from mechanisms import InputError
 from scenarios.places import read_places, read_weights, wanted_columns
-from scenarios.schema import PointsSection
+from scenarios.schema.places import PointsSection
 from scenarios.tables import read_table
 
 CLEAN = "town,lat,lon,people\nZürich,47.37,8.54,421878\nBern,46.948,7.447,1340\n"
@@ -19,6 +19,9 @@ FORMS = {
     "Excel's sep line": ("sep=;\n" + CLEAN.replace(",", ";")).encode(),
     "title": ("Swiss towns, 2024\n\n" + CLEAN).encode(),
     "padded title": ("Swiss towns,,,\n,,,\n" + CLEAN).encode(),
+    "title like a row": ("Swiss towns, by canton, 2024\n" + CLEAN).encode(),
+    "line break in a cell": CLEAN.replace("Bern", '"Bern,\nthe capital"').encode(),
+    "outline in a cell": CLEAN.replace("Bern", f'"POLYGON(({"7.4 46.9, " * 20_000}))"').encode(),
     "blank rows": CLEAN.replace("\n", "\n\n,,,\n").encode(),
     "case and padding": CLEAN.replace("lat,lon", " Latitude , LNG").encode(),
     "lon first": b"long,lat,people\n8.54,47.37,421878\n7.447,46.948,1340\n",
@@ -78,6 +81,13 @@ def test_a_single_column_keeps_every_row(text):
         ("a,b\n1,2\n", "no x/y or lat/lon columns among 'a', 'b'"),
         ("1.5,2\n3,4\n", "no header"),
         ("x\ty\n1,234\t2\n", "thousands or decimals"),
+        ("Bern,46,7\ntown,lat,lon\nChur,47,9\n", "line 1: data above the header"),
+        ('x,y,name\n1,2,"A\n3,4,B\n', "line 2: a quote is left open"),
+        ('x,y,name\n1,2,"A\n3,4,B\n5,6,"C\n', "line 2: a quote is left open"),
+        ('x,y,name\n0,0,A\n1,2,"\n3,4,"\n', "line 3: a quote is left open"),
+        ("1.5O\n2\n3\n", "'1.5O', is neither a number nor a name"),
+        ("O.5\n2\n3\n", "'O.5', is neither a number nor a name"),
+        ('"x,y"\n"1,2"\n"3,4"\n', "'x,y' stands in one column"),
     ],
 )
 def test_faults_name_the_file_and_the_place(text, cause):

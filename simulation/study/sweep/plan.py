@@ -9,19 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from agents import STRATEGIES
-from mechanisms.errors import InputError
+from mechanisms.errors import InputError, blaming
 from mechanisms.registry import MECHANISMS
 from mechanisms.rule import Rule
+from scenarios import limits
 from scenarios.inputs import Inputs, fingerprint
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.predictor import PREDICTORS
-from scenarios.schema import Scenario, SweepSection, blaming
+from scenarios.schema.play import SweepSection
+from scenarios.schema.scenario import Scenario
 from simulation.study.sweep.worker import Task, identity_of
 from simulation.workers import pack
 
 DEFAULT_SEEDS = 10
-MOST_RUNS = 1_000_000
-MOST_COMBINATIONS = 100_000
 
 
 @dataclass(frozen=True)
@@ -136,11 +136,8 @@ def _combinations(section: SweepSection) -> list[dict[str, Any]]:
     """Every listed combination with every point of the grid."""
     grid, listed = section.vary or {}, section.combinations or [{}]
     size = len(listed) * math.prod(map(len, grid.values()))
-    if size > MOST_COMBINATIONS or size * (section.seeds or DEFAULT_SEEDS) > MOST_RUNS:
-        raise InputError(
-            f"the sweep has {size:,} combinations with {section.seeds or DEFAULT_SEEDS:,} seeds each; the "
-            f"limits are {MOST_COMBINATIONS:,} combinations and {MOST_RUNS:,} runs, so split it"
-        )
+    limits.COMBINATIONS.check(size, "the sweep")
+    limits.RUNS.check(size * (section.seeds or DEFAULT_SEEDS), "the sweep")
     return [
         entry | dict(zip(grid, point, strict=True))
         for entry in listed

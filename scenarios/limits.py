@@ -1,0 +1,36 @@
+"""The most that a scenario may ask for. Each is checked before anything of that size is made."""
+
+from dataclasses import dataclass
+
+from mechanisms.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    unit: str
+    mend: str
+
+    def check(self, amount: int, place: str = "") -> int:
+        if amount > self.most:
+            size = f"{amount:,} {self.unit}; the limit is {self.most:,}, so {self.mend}"
+            raise InputError(f"{place}: {size}" if place else size)
+        return amount
+
+
+FILE_BYTES = Limit(500_000_000, "bytes", "leave out the columns or areas that are not needed")
+ROWS = Limit(5_000_000, "rows", "list each place once and name a weight column")
+CELLS = Limit(50_000_000, "cells", "leave out the columns that are not needed")
+AGENTS = Limit(5_000_000, "agents", "play with a sample of them")
+DIMENSIONS = Limit(200, "dimensions", "use fewer coordinates")
+COORDINATES = Limit(20_000_000, "coordinates (agents × dimensions)", "lower one of the two")
+MENU_ENTRIES = Limit(200_000_000, "menu entries (agents × options)", "lower one of the two")
+ROUNDS = Limit(100_000, "rounds", "play fewer")
+NODES = Limit(1_000_000, "nodes", "use a smaller or simplified network")
+EDGES = Limit(3_000_000, "edges", "use a smaller or simplified network")
+COMBINATIONS = Limit(100_000, "combinations", "split the sweep")
+RUNS = Limit(1_000_000, "runs (combinations × seeds)", "split the sweep")
+
+
+def check_population(agents: int, dimensions: int) -> None:
+    COORDINATES.check(AGENTS.check(agents) * DIMENSIONS.check(dimensions))

@@ -1,0 +1,111 @@
+"""The tables that say how the game is played, logged, swept and taught."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from agents import STRATEGIES
+from mechanisms.base import BelowHalf
+from mechanisms.errors import InputError
+from mechanisms.registry import MECHANISMS
+from mechanisms.rule import Rule
+from scenarios import limits
+from scenarios.schema.base import Count, Parameters, Section, Share, within
+
+
+class Behaviour(Section):
+    strategy: str = "best-response"
+    parameters: Parameters
+
+    @classmethod
+    def rule_named(cls, values: Mapping[str, Any]) -> type[Rule]:
+        return STRATEGIES.find(str(values.get("strategy", "best-response")))
+
+    @field_validator("strategy")
+    @classmethod
+    def _own_spelling(cls, name: str) -> str:
+        return STRATEGIES.find(name).name
+
+
+class MixEntry(Behaviour):
+    share: Share
+    label: Annotated[str, Field(min_length=1)] | None = None
+
+
+class AgentsSection(Behaviour):
+    start: str = "truthful"
+    tie: Literal["truth", "keep"] = "truth"
+    information: str = "predictions"
+    samples: Annotated[Count, Field(le=64)] = 8
+    mix: list[MixEntry] | None = None
+
+    @field_validator("mix", mode="before")
+    @classmethod
+    def _read_mix(cls, entries: Any) -> Any:
+        if not isinstance(entries, list):
+            raise ValueError("write each part of the mix as an [[agents.mix]] table")
+        mix = [MixEntry.read(entry) for entry in entries]
+        if (total := sum(entry.share for entry in mix)) > 1 + 1e-9:
+            raise ValueError(f"the shares add up to {total:g}; they may reach 1 at most")
+        return mix
+
+
+class SweepSection(Section):
+    seeds: Count | None = None
+    vary: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
+    combinations: Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
+
+    @field_validator("vary", "combinations", mode="before")
+    @classmethod
+    def _dotted(cls, value: Any) -> Any:
+        """TOML reads a dotted key without quotes as a table in a table."""
+        if isinstance(value, list):
+            return [cls._dotted(entry) for entry in value]
+        if not isinstance(value, Mapping):
+            return value
+        flat: dict[str, Any] = {}
+        for key, entry in value.items():
+            inner = cls._dotted(entry) if isinstance(entry, Mapping) else {"": entry}
+            flat |= {f"{key}.{rest}".rstrip("."): leaf for rest, leaf in inner.items()}
+        return flat
+
+
+class DynamicsSection(Section):
+    schedule: str = "sequential"
+    regret: str = "every"
+
+
+class LogSection(Section):
+    agents: str = "every"
+    step: Count = 1
+    sample: Count | None = None
+
+
+class MechanismEntry(Section):
+    name: str
+    label: Annotated[str, Field(min_length=1)] | None = None
+    parameters: Parameters
+
+    @classmethod
+    def rule_named(cls, values: Mapping[str, Any]) -> type[Rule]:
+        if "name" not in values:
+            raise InputError('name is missing; add one such as name = "median"')
+        return MECHANISMS.find(str(values["name"]))
+
+    @field_validator("name")
+    @classmethod
+    def _own_spelling(cls, name: str) -> str:
+        return MECHANISMS.find(name).name
+
+
+class Stage(Section):
+    """A part of a classroom lesson."""
+
+    mechanism: str
+    title: str | None = None
+    note: str = ""
+    rounds: Annotated[Count, within(limits.ROUNDS)] = 3
+    delta: BelowHalf | None = None
+    seconds: Annotated[Count, Field(le=86_400)] | None = None
+    homes: str = "new"

@@ -1,0 +1,119 @@
+"""The whole scenario."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from agents import STRATEGIES
+from mechanisms.errors import InputError, blaming, unknown, validated
+from scenarios import limits
+from scenarios.schema.base import Count, Section, UnknownKey, within
+from scenarios.schema.places import PopulationSection, PredictorSection, SpaceSection
+from scenarios.schema.play import (
+    AgentsSection,
+    DynamicsSection,
+    LogSection,
+    MechanismEntry,
+    Stage,
+    SweepSection,
+)
+
+FORMAT = 1
+
+SECTIONS: dict[str, type[Section]] = {
+    "space": SpaceSection,
+    "population": PopulationSection,
+    "predictor": PredictorSection,
+    "agents": AgentsSection,
+    "dynamics": DynamicsSection,
+    "log": LogSection,
+    "sweep": SweepSection,
+}
+
+
+class Scenario(Section):
+    """A checked scenario. It is data alone; its files are read when it is played."""
+
+    format: Count = FORMAT
+    name: str = "scenario"
+    description: str = ""
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
+    rounds: Annotated[int, Field(strict=True, ge=0), within(limits.ROUNDS)] = 30
+    space: SpaceSection
+    population: PopulationSection
+    predictor: PredictorSection
+    mechanisms: list[MechanismEntry]
+    agents: AgentsSection
+    dynamics: DynamicsSection
+    log: LogSection
+    sweep: SweepSection
+    stages: list[Stage] | None = None
+    _origin: str = "scenario"
+
+    @property
+    def origin(self) -> str:
+        """Where it came from, for error messages."""
+        return self._origin
+
+    @property
+    def rounds_with_regret(self) -> int:
+        return {"every": self.rounds + 1, "final": 1, "never": 0}[self.dynamics.regret]
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], origin: str = "scenario") -> "Scenario":
+        """Check a scenario's tables, as TOML gives them."""
+        if isinstance(version := values.get("format"), int) and version > FORMAT:
+            raise InputError(
+                f"format = {version} is newer than this release, which reads format {FORMAT}; "
+                "upgrade facility-game"
+            )
+        for key in values:
+            if key not in cls.model_fields:
+                raise _misplaced(key, "top") or unknown("key", key, cls.model_fields)
+        parts = dict(values)
+        for name, section in SECTIONS.items():
+            parts[name] = _read(section, values.get(name, {}), name, f"[{name}]")
+        entries = values.get("mechanisms", [])
+        if not isinstance(entries, list) or not entries:
+            raise InputError('needs at least one [[mechanisms]] table, such as name = "median"')
+        listed = [{"name": entry} if isinstance(entry, str) else entry for entry in entries]
+        parts["mechanisms"] = _read_each(MechanismEntry, listed, "mechanisms")
+        if isinstance(stages := values.get("stages"), list):
+            parts["stages"] = _read_each(Stage, stages, "stages")
+        scenario = validated(cls, parts, "key")
+        scenario._origin = origin
+        return scenario
+
+    def tables(self) -> dict[str, Any]:
+        """The inverse of `parse`."""
+        return {key: value for key, value in self.table().items() if value != {} or key != "sweep"}
+
+
+def _read(section: type[Section], values: Any, name: str, place: str) -> Section:
+    with blaming(place):
+        try:
+            return section.read(values)
+        except UnknownKey as error:
+            raise _misplaced(error.key, name) or InputError(str(error)) from None
+
+
+def _read_each(section: type[Section], tables: list[Any], name: str) -> list[Section]:
+    return [
+        _read(section, table, name, f"[[{name}]] number {number}:")
+        for number, table in enumerate(tables, start=1)
+    ]
+
+
+def _misplaced(key: str, section: str) -> InputError | None:
+    """The error for a key that belongs elsewhere, if it does."""
+    owners: dict[str, type[Section]] = {"top": Scenario, **SECTIONS}
+    for owner, model in owners.items():
+        if key in model.model_fields and key != "parameters" and owner != section:
+            where = "at the top, before any [table]" if owner == "top" else f"under [{owner}]"
+            return InputError(f"unknown key {key!r}; it belongs {where}")
+    if section == "agents" and (
+        takers := [name for name, kind in STRATEGIES.items() if key in kind.defaults()]
+    ):
+        return InputError(f"{key} is only for the strategy {' or '.join(takers)}")
+    return None

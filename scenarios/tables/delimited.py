@@ -1,0 +1,91 @@
+"""CSV, and the same with tabs or semicolons."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from mechanisms.errors import InputError
+from scenarios import limits
+from scenarios.tables.header import has_number, matches, with_header
+from scenarios.tables.table import LOOKAHEAD, Table, trimmed
+
+DELIMITERS = "\t;,|"
+SAMPLED_CHARACTERS = 1 << 22
+
+
+def read_delimited(text: str, name: str, names: set[str]) -> Table:
+    # With room for titles and a header.
+    if (lines := text.count("\n")) > limits.ROWS.most + LOOKAHEAD:
+        limits.ROWS.check(lines, name)
+    with _long_cells():
+        if stated := re.match(r'\s*"?sep=(.)"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
+            delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
+            if delimiter in '" ':
+                raise InputError(f"{name}: {delimiter!r} cannot part cells; use commas or tabs")
+        else:
+            delimiter = _delimiter(text[:SAMPLED_CHARACTERS], names)
+        limits.CELLS.check(text.count(delimiter), name)
+        rows = []
+        for line, cells, spanned in _records(text, delimiter):
+            if spanned:
+                _require_one_row(spanned, delimiter, len(cells), f"{name}, line {line}")
+            if any(cells):
+                rows.append((line, cells))
+    return with_header(name, rows, names, delimiter=delimiter)
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """A GIS export may hold a whole outline in one cell."""
+    before = csv.field_size_limit(limits.FILE_BYTES.most)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str], list[str]]]:
+    """Each row's first line, its cells, and its lines if a quote made it run over several."""
+    taken: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for line in io.StringIO(text):
+            taken.append(line)
+            yield line
+
+    number = 1
+    for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
+        yield number, [trimmed(cell) for cell in cells], taken[:] if len(taken) > 1 else []
+        number += len(taken)
+        taken.clear()
+
+
+def _require_one_row(lines: list[str], delimiter: str, width: int, place: str) -> None:
+    """A cell may hold line breaks, but a stray quote would swallow the rows below it."""
+    try:
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+        parts = [line.strip().split(delimiter) for line in lines if line.strip()]
+        swallowed = all(len(cells) >= width and has_number(cells) for cells in parts)
+    except csv.Error:
+        swallowed = True
+    if swallowed:
+        raise InputError(f"{place}: a quote is left open; close it or remove it")
+
+
+def _delimiter(text: str, names: set[str]) -> str:
+    """The one that brings out most wanted names, or else the first that splits most rows."""
+
+    def merit(delimiter: str) -> tuple[int, bool]:
+        filled = (cells for _, cells, _ in _records(text, delimiter) if any(cells))
+        rows = list(islice(filled, LOOKAHEAD))
+        if found := max((matches(cells, names) for cells in rows), default=0):
+            return found, False
+        # Under a header that does not split, commas are decimal.
+        words = [cells for cells in rows if not has_number(cells)]
+        header_splits = not words or any(len(cells) > 1 for cells in words)
+        return 0, header_splits and 2 * sum(len(cells) > 1 for cells in rows) > len(rows)
+
+    return max(DELIMITERS, key=merit)

@@ -1,0 +1,96 @@
+"""A sheet of an Excel workbook."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from typing import Any
+from zipfile import ZipFile
+
+from openpyxl import load_workbook
+from openpyxl.cell.read_only import EMPTY_CELL
+
+from mechanisms.errors import InputError, unknown
+from scenarios import limits
+from scenarios.tables.header import matches, with_header
+from scenarios.tables.table import LOOKAHEAD, Row, Table, cell_of, folded
+
+
+def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -> Table:
+    with _faults(name):
+        with ZipFile(io.BytesIO(data)) as archive:
+            limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), "unpacked")
+        with _opened(data, values=True) as book:
+            sheet = _chosen(book.worksheets, names, wanted)
+            valueless: set[tuple[int, int]] = set()
+            rows = list(_rows(sheet, valueless))
+        if valueless:
+            with _opened(data, values=False) as book:
+                _require_no_formula(book[sheet.title], valueless)
+    return with_header(f"{name}, sheet {sheet.title!r}", rows, names, unit="row")
+
+
+@contextmanager
+def _faults(name: str) -> Iterator[None]:
+    try:
+        # openpyxl warns of styles and extensions that it passes over.
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except Exception as error:  # A damaged archive raises errors of a dozen kinds.
+        raise InputError(
+            f"{name}: not an .xlsx workbook ({error}); save it as one, or as CSV"
+        ) from None
+
+
+def _opened(data: bytes, values: bool) -> closing[Any]:
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    for sheet in book.worksheets:
+        # Some programs state too small a size, which would cut rows off.
+        sheet.reset_dimensions()
+    return closing(book)
+
+
+def _chosen(sheets: list[Any], names: set[str], wanted: str | None) -> Any:
+    """The sheet that was asked for, or else the only one that could be meant."""
+    if wanted is not None:
+        for sheet in sheets:
+            if folded(sheet.title) == folded(wanted):
+                return sheet
+        raise unknown("sheet", wanted, [sheet.title for sheet in sheets])
+    tops = {sheet: list(islice(_rows(sheet, set()), LOOKAHEAD)) for sheet in sheets}
+    filled = [sheet for sheet in sheets if tops[sheet]]
+    headed = [sheet for sheet in filled if any(matches(cells, names) for _, cells in tops[sheet])]
+    if len(candidates := headed or filled or sheets[:1]) > 1:
+        titles = " and ".join(repr(sheet.title) for sheet in candidates)
+        raise InputError(f'the sheets {titles} could each be meant; name one with sheet = "…"')
+    return candidates[0]
+
+
+def _rows(sheet: Any, valueless: set[tuple[int, int]]) -> Iterator[Row]:
+    """The rows that hold anything. Cells that are stored without a value go into `valueless`."""
+    seen = 0
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        limits.ROWS.check(number)
+        seen = limits.CELLS.check(seen + len(row))
+        cells = [cell_of(cell.value) for cell in row]
+        valueless.update(
+            (number, cell.column)
+            for cell in row
+            if cell.value is None and cell is not EMPTY_CELL and cell.data_type == "n"
+        )
+        if any(cells):
+            yield number, cells
+
+
+def _require_no_formula(sheet: Any, valueless: set[tuple[int, int]]) -> None:
+    """A formula that was never worked out reads as blank, and a row of them would be passed over."""
+    for row in sheet.iter_rows():
+        for cell in row:
+            if cell.data_type == "f" and (cell.row, cell.column) in valueless:
+                raise InputError(
+                    f"sheet {sheet.title!r}, cell {cell.coordinate}: the formula has no stored "
+                    "result; open the file in a spreadsheet program and save it again"
+                )
