@@ -1,5 +1,6 @@
 """A network as a space: people, reports and facilities on nodes, and distance by shortest path."""
 
+import unicodedata
 from functools import cached_property
 from typing import Any
 
@@ -36,16 +37,18 @@ class Network(Space):
         from scipy.sparse.csgraph import depth_first_order
 
         from mechanisms.paths import Paths
+        from mechanisms.running_totals import RunningTotals
 
         streets = read_streets(graph, length, largest_part)
         self.lengths, self.remarks = streets.lengths, streets.remarks
         self.originals = streets.nodes
         self.names = [_plain_name(node) for node in streets.nodes]
-        self._positions = {str(name): position for position, name in enumerate(self.names)}
+        self._positions = {_written(name): position for position, name in enumerate(self.names)}
         if len(self._positions) < len(self.names):
             raise InputError("two nodes have names that read the same, such as 1 and '1'")
         self.nodes = np.arange(len(self.names), dtype=float)[:, None]
         self.paths = Paths(len(self.names), streets.lengths)
+        self.running_totals = RunningTotals(self.paths)
         is_tree = len(self.lengths) == len(self.names) - 1
         self.tree = Tree(*depth_first_order(self.paths.matrix, 0)) if is_tree else None
         self._solutions: dict[tuple[bytes, int], Solution] = {}
@@ -83,10 +86,10 @@ class Network(Space):
         """Any node may be reported."""
 
     def __contains__(self, name: Any) -> bool:
-        return str(_plain_name(name)) in self._positions
+        return _written(name) in self._positions
 
     def position(self, name: Any) -> int:
-        written = str(_plain_name(name))
+        written = _written(name)
         if written not in self._positions:
             raise unknown("node", written, self._positions)
         return self._positions[written]
@@ -103,12 +106,11 @@ class Network(Space):
     def totals(self, places: Floats, counts: Ints, caps: Floats | None = None) -> Floats:
         """For each node, the total distance to it from `counts` people at each place, each of
         whom pays at most the place's cap."""
-        totals, step = np.zeros(len(self.nodes)), max(1, 2_000_000 // len(self.nodes))
-        for part in (slice(start, start + step) for start in range(0, len(places), step)):
-            distances = self.distances(places[part], self.nodes)
-            capped = distances if caps is None else np.minimum(distances, caps[part, None])
-            totals += (counts[part, None] * capped).sum(axis=0)
-        return totals
+        heads, limits = np.zeros(len(self.nodes), dtype=np.intp), np.full(len(self.nodes), np.inf)
+        heads[indices(places)] = counts
+        if caps is not None:
+            limits[indices(places)] = caps
+        return self.paths.totals(heads, None if caps is None else limits)
 
     def resolution(self, points: Floats) -> Floats:
         return np.full(len(points), 8 * np.sqrt(len(self.nodes)) * self.paths.grain)
@@ -151,3 +153,8 @@ def _plain_name(node: Any) -> int | str:
     if isinstance(node, int | np.integer) and not isinstance(node, bool):
         return int(node)
     return str(tuple(node) if isinstance(node, list) else node)
+
+
+def _written(node: Any) -> str:
+    """The text by which a node is found. An accent may be a character of its own, or not."""
+    return unicodedata.normalize("NFC", str(_plain_name(node)))

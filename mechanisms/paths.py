@@ -56,9 +56,39 @@ class Paths:
             distances[batch] = self._rows[self._slots[sources[batch]], targets[batch]]
         return distances
 
+    def totals(self, counts: Ints, caps: Floats | None = None) -> Floats:
+        """For each node, the total distance to it from `counts` people at each node, each of whom
+        pays at most that node's cap."""
+        everywhere, occupied = np.arange(self.size), np.flatnonzero(counts)
+        totals, step = np.zeros(self.size), max(1, BATCH // self.size)
+        for start in range(0, len(occupied), step):
+            batch = occupied[start : start + step]
+            distances = self.between(batch, everywhere)
+            capped = distances if caps is None else np.minimum(distances, caps[batch, None])
+            totals += (counts[batch, None] * capped).sum(axis=0)
+        return totals
+
     def to_nearest(self, sources: Ints) -> Floats:
         """Every node's distance to the nearest of `sources`."""
         return dijkstra(self.matrix, indices=np.unique(sources), min_only=True)
+
+    def cheapest_sources(self, fees: Floats, tie: float) -> Ints:
+        """For each node, the source with the least fee plus distance: the earliest of those that
+        are within the share `tie` of it."""
+        edges = self.matrix.tocoo()
+        least = self._from_outside(fees, np.ones(self.size, dtype=bool), self.matrix)
+        # A node's best sources are those that reach it along edges which waste nothing.
+        tight = least[edges.row] + edges.data <= least[edges.col] * (1 + tie)
+        free = csr_array((np.zeros(tight.sum()), (edges.row[tight], edges.col[tight])), edges.shape)
+        numbers = np.arange(self.size, dtype=float)
+        return self._from_outside(numbers, fees <= least * (1 + tie), free).astype(np.intp)
+
+    def _from_outside(self, fees: Floats, entries: np.ndarray, matrix: csr_array) -> Floats:
+        """Distances from one more node, with an edge as long as its fee to each of the entries."""
+        ends = np.flatnonzero(entries).astype(matrix.indices.dtype)
+        starts = np.append(matrix.indptr, matrix.nnz + len(ends)).astype(matrix.indptr.dtype)
+        parts = np.append(matrix.data, fees[ends]), np.append(matrix.indices, ends), starts
+        return dijkstra(csr_array(parts, (self.size + 1,) * 2), indices=self.size)[:-1]
 
     def _unknown(self, nodes: Ints) -> Ints:
         return np.unique(nodes[self._slots[nodes] < 0])

@@ -16,6 +16,7 @@ LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
 USUAL = (*LATITUDE, *LONGITUDE, "x", "y", "z")
 NODE = ("node", "osmid")
+SUMS = ("total", "totals", "grand total", "sum", "average")
 NAMING = 'name the coordinates with columns = ["…", "…"], or with lat = "…" and lon = "…"'
 
 
@@ -36,6 +37,9 @@ def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
 
 def read_places(table: Table, section: PointsSection, weight: int | None = None) -> Places:
     """The columns that `section` names, or else those that the header shows to be coordinates."""
+    for column, cell in enumerate(table.rows[-1][1]):
+        if folded(cell).rstrip(":") in SUMS and not table.geometry:
+            raise table.fault(-1, column, "marks a row that is no place; remove or rename it")
     if section.columns is not None:
         return _flat(table, [table.column(name) for name in section.columns])
     if section.lat is not None and section.lon is not None:

@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 from mechanisms.errors import InputError
@@ -14,6 +15,10 @@ MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+WINDOWS_LETTERS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte)
+    for byte in range(128, 256)
+}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -49,10 +54,15 @@ def decode(data: bytes, name: str, declared: str | None = None) -> str:
             raise InputError(
                 f"{name}: broken at byte {error.start}; save it again as UTF-8"
             ) from None
-        try:
-            text = data.decode(declared or "cp1252")
-        except (LookupError, UnicodeError):
-            text = data.decode("cp1252", errors="replace")
+        text = _not_unicode(data, declared)
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _not_unicode(data: bytes, declared: str | None) -> str:
+    if declared:
+        with suppress(LookupError, UnicodeError):
+            return data.decode(declared)
+    # Byte by byte, since a file that two programs have edited may be UTF-8 in part.
+    return data.decode(errors="surrogateescape").translate(WINDOWS_LETTERS)

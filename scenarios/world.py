@@ -11,6 +11,7 @@ from mechanisms.errors import InputError, blaming
 from mechanisms.network import Network
 from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.spaces import Euclidean
+from scenarios import limits
 from scenarios.forecasts import Forecasts, own_predictor
 from scenarios.groups import Group, form_groups
 from scenarios.inputs import Inputs
@@ -116,6 +117,7 @@ def _mechanism(entry: MechanismEntry, delta: float, population: Population) -> M
     inherited = {"delta": delta} if "delta" in MECHANISMS.find(entry.name).defaults() else {}
     mechanism = create_mechanism(entry.name, population.space, **inherited | entry.parameters)
     with blaming(f"mechanism {entry.name!r}:"):
+        limits.DISTANCES.check(len(population.homes) * mechanism.facility_count)
         mechanism.check(len(population.homes))
     return mechanism
 

@@ -60,9 +60,14 @@ def moved_in(folder: Path, last: str) -> Iterator[Path]:
         scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
         try:
             yield scratch
-            (folder / last).unlink(missing_ok=True)
-            for path in sorted(scratch.iterdir(), key=lambda path: path.name == last):
-                path.replace(folder / path.name)
+            # What would make the folder look whole goes first, and comes back last.
+            covers = [*(page.name for page in scratch.glob("*.html")), last]
+            for name in reversed(covers):
+                (folder / name).unlink(missing_ok=True)
+            for name in sorted(
+                os.listdir(scratch), key=lambda name: (name == last, name in covers)
+            ):
+                (scratch / name).replace(folder / name)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
             if is_new and not any(folder.iterdir()):

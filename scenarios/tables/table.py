@@ -1,6 +1,7 @@
 """A table of text cells, and its columns as numbers."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -33,12 +34,13 @@ def cell_of(value: object) -> str:
 
 
 def trimmed(text: str) -> str:
-    return text.strip().strip("\ufeff\u200b")
+    """Without padding, and with one spelling of each accent."""
+    return unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b"))
 
 
 def folded(name: str) -> str:
     """A header without its case, padding and invisible characters."""
-    return " ".join(re.sub("[\ufeff\u200b]", "", name).split()).casefold()
+    return " ".join(re.sub("[\ufeff\u200b]", "", trimmed(name)).split()).casefold()
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def run_command(
         screen.print(*filter(None, [world.scenario.description, *wording.setting(world)]), sep="\n")
 
     if warning := slow_run_warning(world, saving):
-        terminal.console(stderr=True).print(warning)
+        terminal.console(stderr=True).print(warning, soft_wrap=True)
 
     from simulation.results import Results, play_world, turns
 

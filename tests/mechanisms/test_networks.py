@@ -3,11 +3,19 @@ from itertools import combinations, combinations_with_replacement
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agents.board import Board
-from mechanisms import InputError, Network, balanced_k_median, create_mechanism, k_median, paths
+from mechanisms import (
+    InputError,
+    Network,
+    balanced_k_median,
+    create_mechanism,
+    k_median,
+    network_what_if,
+    paths,
+)
 from mechanisms.solvers import network as solvers
 from mechanisms.solvers import table
 from mechanisms.what_if import Viewpoint
@@ -38,8 +46,8 @@ def all_pairs(graph):
 
 def instance(data, name):
     graph = data.draw(graphs(trees=name == "median"))
-    settings = {"k": data.draw(st.integers(1, 3))} if "k" in BUILT_IN[name].defaults() else {}
-    mechanism = create_mechanism(name, Network(graph), **settings)
+    chosen = {"k": data.draw(st.integers(1, 3))} if "k" in BUILT_IN[name].defaults() else {}
+    mechanism = create_mechanism(name, Network(graph), **chosen)
     homes = data.draw(nodes_of(graph))
     predictions = data.draw(nodes_of(graph, len(homes), len(homes)))
     return mechanism, mechanism.space.points(homes), mechanism.space.points(predictions)
@@ -71,6 +79,26 @@ def test_small_instances_agree_with_brute_force(graph, k, data):
     assert second.cost == pytest.approx(
         np.minimum(distances[0], distances)[:, homes].sum(axis=1).min()
     )
+
+
+@settings(max_examples=300)
+@given(graphs(), st.data())
+def test_one_search_of_the_network_answers_every_report_as_agents_move(graph, data):
+    network = Network(graph)
+    mechanism = create_mechanism("optimal", network)
+    reports = network.points(data.draw(nodes_of(graph, most=12)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network_what_if, "FEW_SITES", 0)
+        patch.setattr(network_what_if, "SMALL_NETWORK", 0)
+        for agent in range(len(reports)):
+            home, moved = network.points(data.draw(nodes_of(graph, 2, 2)))
+            view = Viewpoint(network, reports, reports, agent, home)
+            fast, plain = (
+                mechanism.what_if(view)(network.nodes),
+                mechanism.rerun(view, network.nodes),
+            )
+            assert fast == pytest.approx(plain, abs=1e-12)
+            reports[agent] = moved
 
 
 @pytest.mark.parametrize("finisher", ["branching", "HiGHS", "nothing"])

@@ -96,6 +96,13 @@ def test_an_edge_list_may_be_a_workbook(scenario):
     assert expected["runs"][0]["optimum"] == pytest.approx(3.234)
 
 
+def test_a_node_is_one_node_however_its_accent_is_stored(scenario):
+    edges = "source,target\nMühle,a\nMu\u0308hle,b\n".encode() + "Mühle,c\n".encode("cp1252")
+    results = play(scenario(edges, "space") | {"population": {"locations": ["Mu\u0308hle"]}})
+    assert results.summary()["network"]["nodes"] == 4
+    assert results.agents.true_0.tolist() == ["Mühle"]
+
+
 @pytest.mark.parametrize(
     ("data", "keys", "cause"),
     [

@@ -85,6 +85,10 @@ def test_a_single_column_keeps_every_row(text):
         ('x,y,name\n1,2,"A\n3,4,B\n', "line 2: a quote is left open"),
         ('x,y,name\n1,2,"A\n3,4,B\n5,6,"C\n', "line 2: a quote is left open"),
         ('x,y,name\n0,0,A\n1,2,"\n3,4,"\n', "line 3: a quote is left open"),
+        (
+            "name,x\nA,1\nB,2\nTotal,3\n",
+            "line 4, column 'name': 'Total' marks a row that is no place",
+        ),
         ("1.5O\n2\n3\n", "'1.5O', is neither a number nor a name"),
         ("O.5\n2\n3\n", "'O.5', is neither a number nor a name"),
         ('"x,y"\n"1,2"\n"3,4"\n', "'x,y' stands in one column"),

@@ -94,6 +94,44 @@ def test_a_full_disk_leaves_earlier_results_whole(cli, scenario_file, monkeypatc
     assert not Path("new").exists()
 
 
+@pytest.mark.parametrize("moment", ["writing", "moving"])
+def test_ctrl_c_leaves_nothing_that_looks_whole(cli, scenario_file, monkeypatch, moment):
+    cli("run", scenario_file(), "--out", "out")
+    before, move, moved = contents("out"), Path.replace, []
+
+    def interrupt(*arguments):
+        if moment == "moving" and len(moved) < 3:
+            return moved.append(move(*arguments))
+        raise KeyboardInterrupt
+
+    target = (Path, "replace") if moment == "moving" else (run_folder, "_write_logs")
+    monkeypatch.setattr(*target, interrupt)
+    done = cli("run", scenario_file(rounds=1), "--out", "out", "--overwrite")
+    assert done.status == 130
+    if moment == "writing":
+        assert contents("out") == before
+    else:
+        assert not {"summary.json", "report.html"} & set(contents("out"))
+
+
+def test_an_unwritable_folder_is_refused_before_play(cli, scenario_file, monkeypatch):
+    def refuse(**_):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr("tempfile.mkdtemp", refuse)
+    done = cli("run", scenario_file(), "--out", "out")
+    assert (done.status, done.out) == (2, "")
+    assert "cannot write to out: Permission denied" in done.err
+
+
+def test_node_names_stay_text(cli, scenario_file):
+    Path("roads.csv").write_text("source,target\n=A1,$x_{$\n$x_{$,<b>_low\n", encoding="utf-8")
+    tables = {"space": {"file": "roads.csv"}, "population": {}, "mechanisms": ["median"]}
+    assert cli("run", scenario_file(**tables), "--out", "out").status == 0
+    assert set(pd.read_csv("out/agents.csv").true_0) == {"'=A1", "$x_{$", "<b>_low"}
+    assert "$x_{$" in Path("out/report.html").read_text(encoding="utf-8")
+
+
 def test_labels_stay_text_and_the_report_needs_no_other_file(cli, scenario_file):
     label = "=1+1 <script> [red] $x_{$"
     path = scenario_file(description="<script>", mechanisms=[{"name": "mean", "label": label}])

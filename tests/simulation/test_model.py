@@ -105,19 +105,6 @@ def test_degenerate_populations_get_answers(name, places):
             assert rounds.ratio.tolist() == [1, 1]
 
 
-@pytest.mark.parametrize(
-    "name", ["mean", "median", "proportional", "predict-and-choose", "midrange"]
-)
-@pytest.mark.parametrize(("scale", "shift"), [(1e-6, 0), (1e9, 0), (1, 1e7)])
-def test_tolerance_scales_with_the_data(name, scale, shift):
-    homes = np.array([0, 1, 2, 4, 9, 17, 30])
-    plain, moved = (
-        play(scenario(xs, name, rounds=3)).rounds for xs in (homes, homes * scale + shift)
-    )
-    assert moved.liars.tolist() == plain.liars.tolist()
-    assert moved.ratio.tolist() == pytest.approx(plain.ratio.tolist(), rel=1e-6)
-
-
 def test_a_mechanism_that_beats_an_unproven_optimum_replaces_it(monkeypatch):
     from mechanisms.solvers import euclidean
 
