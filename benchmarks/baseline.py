@@ -68,10 +68,8 @@ def seconds_a_round(case: str, n: int) -> float:
     model = mesa.Model(rng=1)
     if case.endswith("plane"):
         side = np.linspace(0, 1, 10)
-        model.reports, model.options = (
-            model.rng.random((n, 2)),
-            np.array([(x, y) for x in side for y in side]),
-        )
+        model.reports = model.rng.random((n, 2))
+        model.options = np.array([(x, y) for x in side for y in side])
     else:
         model.reports, model.options = model.rng.random(n), np.linspace(0, 1, 101)
     model.cost, stepped, start = COSTS[case], 0, time.perf_counter()

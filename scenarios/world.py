@@ -77,10 +77,8 @@ class World:
 
     def forecasts(self, mechanism: Mechanism, homes: Floats | None = None) -> Forecasts:
         """The predictor at work for a mechanism: on the population, or on other `homes`."""
-        homes, rng = (
-            self.population.homes if homes is None else homes,
-            stream(self.scenario.seed, "predictor"),
-        )
+        homes = self.population.homes if homes is None else homes
+        rng = stream(self.scenario.seed, "predictor")
         return Forecasts(self.scenario.predictor, mechanism, homes, self.fixed_predictions, rng)
 
     def replay(self) -> tuple[dict[str, Any], dict[str, bytes]]:

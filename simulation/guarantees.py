@@ -55,10 +55,8 @@ def guarantee(
                 return False
         if bound.needs_balance is not None:
             # With ε > 0 the theorem is applied to the right predictions in place of their homes.
-            size, blurred = (
-                ceil_share(bound.needs_balance, n),
-                np.where(wrong[:, None], homes, predictions),
-            )
+            size = ceil_share(bound.needs_balance, n)
+            blurred = np.where(wrong[:, None], homes, predictions)
             return all(
                 is_balanced(space, points, optimum.centres, size) for points in (homes, blurred)
             )

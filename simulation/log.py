@@ -90,10 +90,8 @@ def strategy_figures(world: World, snapshot: Snapshot, figures: Round) -> list[d
     space, homes, rows = world.population.space, world.population.homes, []
     for group in world.groups:
         if len(world.groups) > 1:
-            total, lying = (
-                snapshot.costs[group.members].sum(),
-                lying_figures(space, homes, snapshot, group.members),
-            )
+            total = snapshot.costs[group.members].sum()
+            lying = lying_figures(space, homes, snapshot, group.members)
         else:
             total, lying = figures.social_cost, {name: getattr(figures, name) for name in LYING}
         size = len(group.members)

@@ -59,10 +59,8 @@ class FacilityModel(mesa.Model):
         self._world, self._homes, self._tick = world, homes, _tick
         self._optima = _optima or Optima(space, homes)
         self._forecasts = world.forecasts(self.mechanism)
-        self._order, self._draws = (
-            stream(settings.seed, "order", *attempt),
-            stream(settings.seed, "lottery"),
-        )
+        self._order = stream(settings.seed, "order", *attempt)
+        self._draws = stream(settings.seed, "lottery")
         self._history = History(1 if "network" in space.kinds else RELATIVE_TOLERANCE * world.scale)
         self._guesses = stream(settings.seed, "guesses")
         self._priced: tuple[Lottery, Floats] | None = None
@@ -139,10 +137,8 @@ class FacilityModel(mesa.Model):
         status, period = self._history.status(self.round, snapshot.reports, snapshot.predictions)
         cost, honest_cost = float(snapshot.costs.sum()), float(snapshot.honest_costs.sum())
         paid = space.distances(snapshot.facilities, homes).min(axis=0)
-        lying, standing = (
-            lying_figures(space, homes, snapshot),
-            against_optimum(self._optima, self.mechanism, cost, honest_cost),
-        )
+        lying = lying_figures(space, homes, snapshot)
+        standing = against_optimum(self._optima, self.mechanism, cost, honest_cost)
         optimum = self._optima.free(self.mechanism)
         figures = Round(
             round=self.round,

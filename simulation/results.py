@@ -50,10 +50,8 @@ class Run:
 
     @property
     def notes(self) -> list[str]:
-        space, notes = (
-            self.mechanism.space,
-            list(self.mechanism.notes(self.log.last.predictions)),
-        )
+        space = self.mechanism.space
+        notes = list(self.mechanism.notes(self.log.last.predictions))
         if (optimum := self.optimum).lower_bound and not optimum.exact:
             gap = percent(1 - optimum.lower_bound / optimum.cost)
             notes.append(f"the optimum is not proven; the true one is at most {gap} lower")

@@ -80,10 +80,8 @@ class Bandit(FromMenu):
 
     def learn(self, agent: "Resident", cost: float) -> None:
         memory = agent.memory
-        memory["least"], memory["most"] = (
-            min(memory.get("least", cost), cost),
-            max(memory.get("most", cost), cost),
-        )
+        memory["least"] = min(memory.get("least", cost), cost)
+        memory["most"] = max(memory.get("most", cost), cost)
         memory["rounds"] = memory.get("rounds", 0) + 1
         losses = memory.setdefault("losses", np.zeros(len(self.menu(agent))))
         if (

@@ -129,11 +129,9 @@ def _pull(
             continue
         inverse = 1 / np.sqrt(square)
         unit = (w - z) * inverse
-        pull, stiffness, by_conjugate = (
-            pull + unit,
-            stiffness - inverse / 2,
-            by_conjugate + unit * unit * (inverse / 2),
-        )
+        pull = pull + unit
+        stiffness = stiffness - inverse / 2
+        by_conjugate = by_conjugate + unit * unit * (inverse / 2)
     return pull, stiffness, by_conjugate, held, nearest
 
 

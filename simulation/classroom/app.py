@@ -63,10 +63,8 @@ class Doorkeeper:
     def __init__(self, game: Game, views: Views) -> None:
         self._game, self._views = game, views
         self._keys = {"teacher": game.record.key, "projector": projector_key(game.record.key)}
-        self._seats, self._addresses = (
-            guards.RateLimit(*guards.PER_SEAT),
-            guards.RateLimit(*guards.PER_ADDRESS),
-        )
+        self._seats = guards.RateLimit(*guards.PER_SEAT)
+        self._addresses = guards.RateLimit(*guards.PER_ADDRESS)
 
     def stranger(self, connection: HTTPConnection) -> None:
         if not self._addresses.allows(connection.client and connection.client.host):
@@ -110,10 +108,8 @@ def create_app(game: Game, views: Views) -> guards.Guard:
         game.stop()
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
-    door, files = (
-        Doorkeeper(game, views),
-        {path.name: path.read_bytes() for path in STATIC.iterdir()},
-    )
+    door = Doorkeeper(game, views)
+    files = {path.name: path.read_bytes() for path in STATIC.iterdir()}
 
     @app.exception_handler(Refusal)
     @app.exception_handler(InputError)

@@ -66,10 +66,8 @@ def by_mechanism(record: Record) -> list[dict[str, Any]]:
     for name, results in groups.items():
         sent = [player for result in results for player in people(record, result)]
         gains = [player["gain"] for player in sent if player["lied"]]
-        optimum, outcomes = (
-            sum(result["optimum"] for result in results),
-            [result.get("best_response") for result in results],
-        )
+        optimum = sum(result["optimum"] for result in results)
+        outcomes = [result.get("best_response") for result in results]
         known = [outcome for outcome in outcomes if outcome]
         rows.append(
             {

@@ -39,10 +39,8 @@ def exported(record: Record, name: str) -> bytes:
         rows = debrief.history(record)
         columns = list(rows[0]) if rows else ["round"]
     else:
-        rows, columns = (
-            _reports(record),
-            ["round", "mechanism", "seat", "name", "bot", *PLAYER_COLUMNS],
-        )
+        rows = _reports(record)
+        columns = ["round", "mechanism", "seat", "name", "bot", *PLAYER_COLUMNS]
     write_rows(rows, text := io.StringIO(), columns)
     # With the mark, Excel shows names in any script as they were typed.
     return text.getvalue().encode("utf-8-sig")

@@ -88,11 +88,9 @@ class Game:
     async def report(
         self, seat: Seat, number: int, point: Any, serial: int | None
     ) -> dict[str, Any]:
-        point, played, key = (
-            self.lesson.checked(point),
-            self.record.rounds.get(number),
-            str(seat.number),
-        )
+        point = self.lesson.checked(point)
+        played = self.record.rounds.get(number)
+        key = str(seat.number)
         standing = played.reports.get(key) if played else None
         is_new = standing is None or (
             standing.point != point if serial is None else serial > standing.serial

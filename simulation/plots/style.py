@@ -17,14 +17,12 @@ from matplotlib.ticker import MaxNLocator
 from mechanisms.arrays import Floats, lower_median
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-)
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
 GREY, PALE = "#555555", "#C8C8C8"
 SERIES = list(zip([VERMILION, BLUE, GREEN, PURPLE, ORANGE, SKY], "os^DvP", strict=True))
 WIDTH = 9.6

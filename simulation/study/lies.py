@@ -49,11 +49,9 @@ class Lie:
     @cached_property
     def gain(self) -> float:
         """The least that any of the liars gains; 0 if that may be rounding."""
-        (honest, lying), space, homes = (
-            self.costs,
-            self.instance.mechanism.space,
-            self.instance.homes,
-        )
+        (honest, lying) = self.costs
+        space = self.instance.mechanism.space
+        homes = self.instance.homes
         noise = MARGIN * tolerance_at(space, homes[self.agents], space.scale(homes), honest)
         return float((honest - lying).min()) if (honest - lying > noise).all() else 0.0
 

@@ -158,9 +158,7 @@ class Sketcher:
         return replace(sketch, wrong=wrong, targets=targets)
 
     def _retargeted(self, sketch: Sketch) -> Sketch:
-        targets, index = (
-            sketch.targets.copy(),
-            (sketch.wrong * self.rng.random(len(sketch.wrong))).argmax(),
-        )
+        targets = sketch.targets.copy()
+        index = (sketch.wrong * self.rng.random(len(sketch.wrong))).argmax()
         targets[index] = self._near(targets[index], min(self._reach(sketch, targets[index]), 1e3))
         return replace(sketch, targets=targets)

@@ -93,10 +93,8 @@ def test_one_search_of_the_network_answers_every_report_as_agents_move(graph, da
         for agent in range(len(reports)):
             home, moved = network.points(data.draw(nodes_of(graph, 2, 2)))
             view = Viewpoint(network, reports, reports, agent, home)
-            fast, plain = (
-                mechanism.what_if(view)(network.nodes),
-                mechanism.rerun(view, network.nodes),
-            )
+            fast = mechanism.what_if(view)(network.nodes)
+            plain = mechanism.rerun(view, network.nodes)
             assert fast == pytest.approx(plain, abs=1e-12)
             reports[agent] = moved
 
@@ -139,10 +137,8 @@ def test_big_instances_are_balanced_and_bounded(monkeypatch):
 @given(data=st.data())
 def test_fast_answers_equal_the_definition_and_order_does_not_matter(name, data):
     mechanism, reports, predictions = instance(data, name)
-    view, nodes = (
-        Viewpoint(mechanism.space, reports, predictions, 0, predictions[0]),
-        mechanism.space.nodes,
-    )
+    view = Viewpoint(mechanism.space, reports, predictions, 0, predictions[0])
+    nodes = mechanism.space.nodes
     assert mechanism.what_if(view)(nodes) == pytest.approx(mechanism.rerun(view, nodes), abs=1e-9)
     backwards = mechanism.place(reports[::-1], predictions[::-1])
     assert np.array_equal(backwards.placements, mechanism.place(reports, predictions).placements)

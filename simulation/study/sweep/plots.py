@@ -74,10 +74,8 @@ def _lines(data: pd.DataFrame, keys: list[str]) -> Figure:
             axes.sharey(grid[0])
         for mechanism, rows in panel.groupby("mechanism", sort=False):
             index = mechanisms.index(mechanism)
-            colour, marker = (
-                SERIES[index % len(SERIES)][0],
-                SERIES[(index + index // len(SERIES)) % len(SERIES)][1],
-            )
+            colour = SERIES[index % len(SERIES)][0]
+            marker = SERIES[(index + index // len(SERIES)) % len(SERIES)][1]
             rows = rows.sort_values(across) if numeric else rows
             xs = (
                 rows[across]

@@ -68,10 +68,8 @@ def joined(screen, server, name, script=""):
 
 def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     server = classroom()
-    teacher, projector = (
-        screen(f"{server.url}/teacher#{server.key}"),
-        screen(f"{server.url}/projector#{server.projector}"),
-    )
+    teacher = screen(f"{server.url}/teacher#{server.key}")
+    projector = screen(f"{server.url}/projector#{server.projector}")
     tapper, typist = joined(screen, server, "Tap <script>"), joined(screen, server, "Keys")
     poller = joined(screen, server, "Poll", "delete window.WebSocket")
     assert server.key not in teacher.url
@@ -156,10 +154,8 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
 )
 def test_dragging_on_a_plane_and_a_lottery_on_a_network(classroom, screen, scenario, kind):
     server = classroom(scenario)
-    phone, projector = (
-        joined(screen, server, "Drag"),
-        screen(f"{server.url}/projector#{server.projector}"),
-    )
+    phone = joined(screen, server, "Drag")
+    projector = screen(f"{server.url}/projector#{server.projector}")
     server.act("bots", strategy="exaggerate", count=15)
     server.act("open")
     expect(phone.locator("#status")).to_contain_text("No report yet")

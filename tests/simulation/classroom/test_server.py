@@ -217,10 +217,8 @@ def test_files_that_are_no_classroom_database_are_left_alone(cli):
         ("notes.txt", "cannot use"),
         ("newer.db", "newer"),
     ]:
-        before, done = (
-            Path(name).read_bytes(),
-            cli("classroom", "--host", "127.0.0.1", "--port", 0, "--db", name),
-        )
+        before = Path(name).read_bytes()
+        done = cli("classroom", "--host", "127.0.0.1", "--port", 0, "--db", name)
         assert (done.status, cause in done.err, Path(name).read_bytes()) == (2, True, before)
 
 
