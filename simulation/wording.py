@@ -101,9 +101,10 @@ def setting(world: World) -> list[str]:
             f"Agents see only {counted(scenario.agents.samples, 'sample')} of the predictor."
         )
     if projection := facts.get("projection"):
+        excess = percent(max(projection["worst_distortion"], 1e-4))
         lines.append(
             f"Lat/lon is projected to km around {latlon_text(projection['centre_latlon'])}; "
-            f"distances between homes are too long by at most {percent(projection['worst_distortion'])}."
+            f"distances between homes are too long by at most {excess}."
         )
     return lines
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from agents import STRATEGIES
+from scenarios import limits
 from scenarios.schema.scenario import SECTIONS, Scenario
 from simulation import play
 from simulation.log import Round
@@ -26,7 +27,8 @@ def text(page):
 
 def blocks(language):
     pattern = rf"```{language}\n(.*?)```"
-    return [block for page in PAGES for block in re.findall(pattern, text(page), re.DOTALL)]
+    pages = [page for page in PAGES if page.name != "tutorial.md"]
+    return [block for page in pages for block in re.findall(pattern, text(page), re.DOTALL)]
 
 
 def mechanism_table():
@@ -91,10 +93,39 @@ def test_command_examples(line, cli):
     assert (done.status, done.err) == (0, "")
 
 
+def test_the_tutorial_from_top_to_bottom(cli):
+    page, printed = text("docs/tutorial.md"), []
+    for kind, file, block in re.findall(r'```(\w+)(?: title="(.*?)")?\n(.*?)```', page, re.DOTALL):
+        if file:
+            Path(file).write_text(block, encoding="utf-8")
+        elif kind == "sh":
+            done = cli(*shlex.split(block)[1:])
+            assert done.status == 0, done.err
+            printed = [line.split() for line in done.out.splitlines()]
+        else:
+            assert [line for line in block.splitlines() if line.split() not in printed] == []
+    named = re.findall(r"`([\w/-]+\.(?:png|html))`", page)
+    assert named
+    assert [path for path in named if not Path(path).exists()] == []
+
+
+def test_the_stated_limits_are_those_in_force():
+    stated = re.findall(r"^\| ([\d,]+) ([a-z ]+) \|", text("docs/limits.md"), re.MULTILINE)
+    assert set(stated) == {
+        (f"{limit.most:,}", limit.unit.partition(" (")[0])
+        for limit in vars(limits).values()
+        if isinstance(limit, limits.Limit)
+    }
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(page))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(target), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
 if __name__ == "__main__":

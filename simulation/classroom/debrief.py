@@ -3,7 +3,7 @@
 from statistics import fmean
 from typing import Any
 
-from simulation.classroom.records import Record, Round
+from simulation.classroom.records import COSTS, Record, Round
 from simulation.log import ratio
 
 
@@ -38,17 +38,7 @@ def history(record: Record) -> list[dict[str, Any]]:
             "players": len(result["players"]),
             "reported": len(people(record, result)),
             "lied": sum(player["lied"] for player in people(record, result)),
-            **{
-                key: result[key]
-                for key in (
-                    "social_cost",
-                    "drawn_cost",
-                    "honest_cost",
-                    "optimum",
-                    "optimum_exact",
-                    "ratio",
-                )
-            },
+            **{key: result[key] for key in COSTS},
             "best_response_cost": (result.get("best_response") or {}).get("social_cost"),
             "best_response_settled": (result.get("best_response") or {}).get("settled"),
             "mac_holds": result["mac_holds"],

@@ -14,6 +14,10 @@ class Refusal(Exception):
         self.status = status
 
 
+# The figures of the model that a round's result keeps, and that its row in rounds.csv shows.
+COSTS = ("social_cost", "drawn_cost", "honest_cost", "optimum", "optimum_exact", "ratio")
+
+
 @dataclass(frozen=True)
 class State:
     """`round` is the latest that was opened. The other fields are for it, or between rounds for the next."""

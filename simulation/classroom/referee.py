@@ -11,6 +11,7 @@ from mechanisms.arrays import Floats
 from scenarios.groups import Group
 from scenarios.schema.scenario import Scenario
 from scenarios.world import World
+from simulation.classroom.records import COSTS
 from simulation.model import FacilityModel
 from simulation.optima import Optima
 from simulation.workers import local_payload, unpacked
@@ -132,17 +133,11 @@ def _result(
             "gain": gain,
             "points": 0.0 if absent else points,
         }
-    names = (
-        "social_cost",
-        "drawn_cost",
-        "honest_cost",
-        "optimum",
-        "optimum_exact",
-        "ratio",
-        "honest_ratio",
-    )
     return {
-        **{name: getattr(figures, name) for name in (*names, "mac_holds", "facilities")},
+        **{
+            name: getattr(figures, name)
+            for name in (*COSTS, "honest_ratio", "mac_holds", "facilities")
+        },
         "lottery": not agent.board.lottery.is_certain,
         "predicted": "predictions" in mechanism.reads,
         "optimum_facilities": space.plain(optima.free(mechanism).centres),

@@ -17,7 +17,7 @@ TRUTHFULNESS = {
 
 
 def list_command(plugin: terminal.PluginOption = None) -> None:
-    """Show the mechanisms, strategies, predictors, generators, graphs and bundled scenarios."""
+    """Show the mechanisms, scenarios and other names."""
     sections = {
         "Mechanisms": {name: _described(kind) for name, kind in MECHANISMS.items()},
         "Strategies": {name: kind.summary() for name, kind in STRATEGIES.items()},

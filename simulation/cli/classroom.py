@@ -45,7 +45,7 @@ def export_command(
     overwrite: terminal.OverwriteOption = False,
     plugin: terminal.PluginOption = None,
 ) -> None:
-    """Write a classroom game's CSV files and report, with no server running."""
+    """Write a game's CSV files and report. No server need be running."""
     from simulation.classroom.exports import export_game
 
     folder = out or fresh_folder("classroom")

@@ -18,7 +18,7 @@ def run_command(
     as_json: terminal.JsonOption = False,
     plugin: terminal.PluginOption = None,
 ) -> None:
-    """Play a scenario: who lied, and what did it cost everyone?"""
+    """Play a scenario: who lied, and at what cost?"""
     saving = bool(out) or not as_json
     overrides = terminal.overrides(settings, seed) | ({} if saving else {"log.agents": "never"})
     world = World.of(load_scenario(scenario, overrides, mechanisms=mechanism or ()))

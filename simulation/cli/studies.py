@@ -84,7 +84,7 @@ def audit_command(
     as_json: terminal.JsonOption = False,
     plugin: terminal.PluginOption = None,
 ) -> None:
-    """Look for a profitable lie, in one scenario or over many generated instances."""
+    """Look for a profitable lie. It searches one scenario, or many generated instances."""
     from simulation.study.audits import audit
 
     folder = _destination(out, "audit", as_json, overwrite)
@@ -135,7 +135,7 @@ def worst_case_command(
     as_json: terminal.JsonOption = False,
     plugin: terminal.PluginOption = None,
 ) -> None:
-    """Search instances and MAC predictions for the highest ratio."""
+    """Search for the highest ratio. It varies the instance and its MAC predictions."""
     from simulation.study.worst_cases import WorstCaseSearch
 
     overrides = terminal.overrides(settings, seed) | (
@@ -175,7 +175,7 @@ def equilibria_command(
     as_json: terminal.JsonOption = False,
     plugin: terminal.PluginOption = None,
 ) -> None:
-    """Play from many starts, and show the best and the worst equilibria found."""
+    """Play from many starts. It shows the best and the worst equilibria found."""
     from simulation.study.starts import equilibria
 
     with terminal.progress("Playing", None) as tick:

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import pytest
 
 from mechanisms import InputError
@@ -97,3 +99,19 @@ def test_a_single_column_keeps_every_row(text):
 def test_faults_name_the_file_and_the_place(text, cause):
     with pytest.raises(InputError, match=f"towns.csv.*{cause}"):
         places(text.encode())
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "expected"),
+    [
+        (",", [1234, 1.234, None, 1.234]),
+        (";", [None, 1234, 1.234, 1.234]),
+        ("\t", [1234, None, None, 1.234]),
+    ],
+)
+def test_a_number_that_could_be_either(delimiter, expected):
+    def read(cell, whole):
+        with suppress(InputError):
+            return table_of(f'x{delimiter}y\n"{cell}"{delimiter}2'.encode()).numbers(0, whole)[0]
+
+    assert [read(cell, whole) for whole in (True, False) for cell in ("1,234", "1.234")] == expected
