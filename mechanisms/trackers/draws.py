@@ -29,18 +29,29 @@ class Draws(NamedTuple):
 
 def track_draws(reports: Floats, homes: Floats, first: Floats) -> Draws:
     n, offsets = len(homes), reports[:, 0] - first[0]
-    reaches, weights = np.abs(homes[:, 0] - first[0]), np.abs(offsets)
-    by_reach, by_weight = reaches.argsort(), weights.argsort()
-    thresholds = np.sort(np.append(reaches[by_reach], 2 * reaches[by_reach]), kind="stable")
-    buckets = np.empty((n, 3), dtype=np.int32)
-    # Searching in order is several times faster.
-    for column, (order, values) in enumerate(
-        [(by_reach, reaches), (by_reach, 2 * reaches), (by_weight, weights)]
-    ):
-        buckets[order, column] = np.searchsorted(thresholds, values[order])
-    sums = np.zeros((2, LEVELS, 2 * n + 1, 2))
-    _fill(sums, buckets, offsets)
+    reaches = np.abs(homes[:, 0] - first[0])
+    # Whatever goes through the buckets in order is several times faster.
+    by_reach, by_weight = reaches.argsort(), np.abs(offsets).argsort()
+    reaches, offsets = reaches[by_reach], offsets[by_weight]
+    thresholds, weights = np.sort(np.append(reaches, 2 * reaches), kind="stable"), np.abs(offsets)
+    buckets, sums = np.empty((n, 3), dtype=np.int32), np.zeros((2, LEVELS, 2 * n + 1, 2))
+    buckets[by_reach, :2] = np.column_stack(
+        [_found(thresholds, reaches), _found(thresholds, 2 * reaches)]
+    )
+    buckets[by_weight, 2] = held = _found(thresholds, weights)
+    _fill(sums, held, offsets)
     return Draws(float(first[0]), thresholds, buckets, sums, np.array([weights.sum(), 0.0, 0.0]))
+
+
+@njit(cache=True)
+def _found(thresholds: Floats, ordered: Floats) -> np.ndarray:
+    """`searchsorted` for values that are in order."""
+    places, place = np.empty(len(ordered), dtype=np.int32), 0
+    for row in range(len(ordered)):
+        while place < len(thresholds) and thresholds[place] < ordered[row]:
+            place += 1
+        places[row] = place
+    return places
 
 
 @njit(cache=True)
@@ -53,7 +64,7 @@ def _add(sums: Floats, bucket: int, offset: float, sign: float) -> None:
 @njit(cache=True)
 def _fill(sums: Floats, buckets: np.ndarray, offsets: Floats) -> None:
     for agent in range(len(offsets)):
-        _add(sums, buckets[agent, 2], offsets[agent], 1.0)
+        _add(sums, buckets[agent], offsets[agent], 1.0)
 
 
 @njit(cache=True)
