@@ -90,14 +90,12 @@ def strategy_figures(world: World, snapshot: Snapshot, figures: Round) -> list[d
     space, homes, rows = world.population.space, world.population.homes, []
     for group in world.groups:
         if len(world.groups) > 1:
-            total = snapshot.costs[group.members].sum()
+            total = float(snapshot.costs[group.members].sum())
             lying = lying_figures(space, homes, snapshot, group.members)
         else:
             total, lying = figures.social_cost, {name: getattr(figures, name) for name in LYING}
         size = len(group.members)
-        rows.append(
-            {"strategy": group.label, "agents": size, "mean_cost": float(total) / size, **lying}
-        )
+        rows.append({"strategy": group.label, "agents": size, "mean_cost": total / size, **lying})
     return rows
 
 
