@@ -126,7 +126,7 @@ def test_a_failed_run_is_recorded_and_the_others_go_on(cli, scenario_file):
 def test_bad_sweeps_and_other_folders_are_refused(cli, scenario_file):
     arguments = ["sweep", scenario_file(**SMALL), "--seeds", 1, "--out", "out"]
     assert "did you mean 'delta'" in cli(*arguments, "--vary", "predictor.detla=0").err
-    assert "the limits are" in cli(*arguments, "--seeds", 10**9).err
+    assert "the limit is 1,000,000" in cli(*arguments, "--seeds", 10**9).err
     assert not Path("out").exists()
     assert cli(*arguments).status == 0
     before = Path("out/results.csv").read_bytes()
