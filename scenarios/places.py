@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import dropwhile
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from mechanisms.errors import InputError
 from mechanisms.network import Network
 from scenarios.inputs import Inputs
 from scenarios.schema.places import PointsSection
-from scenarios.tables.table import Table, folded
+from scenarios.tables.table import NUMERIC, Row, Table, folded
 
 LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
@@ -59,13 +61,14 @@ def read_places(table: Table, section: PointsSection, weight: int | None = None)
 
     used, named = _filled_columns(table, weight)
     if len(named or used) == 1 and lat is None and lon is None:
-        _require_a_name(table, table.header[(named or used)[0]])
+        _require_one_column(table, (named or used)[0])
         return _flat(table, named or used)
     found = ", ".join(repr(table.header[at]) for at in named)
     raise InputError(
         f"{table.name}: found no x/y or lat/lon columns among {found}; {NAMING}"
         if named
-        else f"{table.name}: it has {len(used)} columns and no header; add a first line such as x,y"
+        else f"{table.name}: it has {len(used)} columns and no header; add a first line such as x,y "
+        "(or just x, if the commas are decimal)"
     )
 
 
@@ -85,17 +88,29 @@ def read_nodes(
         if len(named or used) != 1:
             raise InputError(f"{table.name}: found no column called node; {naming}")
         (column,) = named or used
-        if table.header[column] in network:
-            # What looked like a header is the first node.
-            table.rows.insert(0, (table.rows[0][0] - 1, table.header))
+        table.rows[:0] = _nodes_on_top(table, column, network)
     for row, (_, cells) in enumerate(table.rows):
         if cells[column] not in network:
             raise table.fault(row, column, "is not a node of the network")
     return table, network.points([cells[column] for _, cells in table.rows])
 
 
-def _require_a_name(table: Table, header: str) -> None:
+def _nodes_on_top(table: Table, column: int, network: Network) -> list[Row]:
+    """In a bare list of names, what looked like titles or a header may be nodes, or meant as such."""
+    rows = [
+        (line, cells + [""] * (len(table.header) - len(cells))) for line, cells in table.top_rows
+    ]
+    names = [str(name) for name in network.names]
+    return list(dropwhile(lambda row: not get_close_matches(row[1][column], names, 1, 0.8), rows))
+
+
+def _require_one_column(table: Table, column: int) -> None:
     """Any word may head the only column, but not a mistyped first number or several names."""
+    if not (header := table.header[column]):
+        for row, (_, cells) in enumerate(table.rows):
+            if " " in cells[column] and NUMERIC.fullmatch(cells[column]):
+                mend = "head the column with x, or part x and y with commas"
+                raise table.fault(row, column, f"could be one number or several; {mend}")
     if re.match(r"[+\-−]?[.,]?\d\S*$|\S?[.,]\d", header):
         raise InputError(
             f"{table.name}: the first row, {header!r:.40}, is neither a number nor a name; "
@@ -118,7 +133,7 @@ def _flat(table: Table, columns: list[int]) -> Places:
 
 
 def _geographic(table: Table, lat: int, lon: int) -> Places:
-    degrees = _flat(table, [lat, lon]).points
+    degrees = np.column_stack([table.numbers(column, "degrees") for column in (lat, lon)])
     if (rows := np.flatnonzero(np.abs(degrees[:, 0]) > 90)).size:
         raise table.fault(rows[0], lat, "is no latitude (-90 to 90); are lat and lon swapped?")
     if (rows := np.flatnonzero((degrees[:, 1] < -180) | (degrees[:, 1] > 360))).size:
@@ -127,7 +142,7 @@ def _geographic(table: Table, lat: int, lon: int) -> Places:
 
 
 def read_weights(table: Table, column: int) -> Floats:
-    weights = table.numbers(column, whole=True)
+    weights = table.numbers(column, "count")
     if (rows := np.flatnonzero(np.diff([number for number, _ in table.rows]) == 0)).size:
         raise table.fault(rows[0], column, "is one weight for several points; split the MultiPoint")
     if (rows := np.flatnonzero(weights < 0)).size:

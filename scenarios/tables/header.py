@@ -1,12 +1,15 @@
 """Finding the header under any titles."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 from mechanisms.errors import InputError
 from scenarios import limits
 from scenarios.tables.table import LOOKAHEAD, NUMERIC, Row, Table, folded
 
+TITLE_LINES = 3
 # These stand where a number should, so they are never taken for a header.
 NOT_NUMBERS = ("nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none")
 
@@ -26,14 +29,15 @@ def with_header(
     if not rows:
         raise InputError(f"{name}: the file is empty")
     if (top := _header_index(rows[:LOOKAHEAD], names)) is None:
-        header = [""] * max(len(cells) for _, cells in rows)
+        header, top_rows = [""] * max(len(cells) for _, cells in rows), []
     else:
-        header = rows[top][1]
+        # pandas saves an index that it has read back as "Unnamed: 0".
+        header = [re.sub(r"^Unnamed: \d+$", "", title) for title in rows[top][1]]
         known = [at for at, title in enumerate(header) if folded(title) in names]
         for line, cells in rows[:top]:
             if _is_data(cells, rows[-1][1], known or range(len(header))):
                 raise InputError(f"{name}, {unit} {line}: data above the header; move it below")
-        rows = rows[top + 1 :]
+        top_rows, rows = rows[: top + 1], rows[top + 1 :]
     if not rows:
         raise InputError(f"{name}: there are no rows under the header")
     if not delimiter:
@@ -47,7 +51,7 @@ def with_header(
                 f"put quotes around any cell that holds a {delimiter!r}"
             )
         cells.extend([""] * (len(header) - len(cells)))
-    return Table(name, header, rows, delimiter, unit)
+    return Table(name, header, rows, delimiter, unit, top_rows)
 
 
 def _is_data(cells: list[str], model: list[str], columns: Sequence[int]) -> bool:
@@ -68,10 +72,15 @@ def _header_index(rows: list[Row], names: set[str]) -> int | None:
     # Titles are narrower than the table, or stand apart from it.
     widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows]
     usual = Counter(reversed(widths)).most_common(1)[0][0]
-    for at, (line, cells) in enumerate(rows):
+    for at, (_, cells) in enumerate(rows):
         if has_number(cells) and (widths[at] >= usual or has_number(cells[:1])):
             return None
-        apart = [gap > line + 1 and not has_number(below) for gap, below in rows[at + 1 : at + 2]]
-        if widths[at] >= usual and not any(apart):
+        if widths[at] >= usual and not _is_set_apart(rows[at:-1][: TITLE_LINES + 1]):
             return at
     return None
+
+
+def _is_set_apart(rows: list[Row]) -> bool:
+    """Whether words alone follow the first row, with a blank line among them."""
+    words = list(takewhile(lambda row: not has_number(row[1]), rows))
+    return bool(words) and words[-1][0] - words[0][0] >= len(words)

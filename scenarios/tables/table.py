@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mechanisms.arrays import LARGEST_COORDINATE, Floats
 from mechanisms.errors import InputError, unknown
 
 Row = tuple[int, list[str]]
+Kind = Literal["length", "degrees", "count"]
 
 LOOKAHEAD = 200
 NUMERIC = re.compile(r"[+\-−]?[\d.,'’\s]*\d[.,]?([eE][+-]?\d+)?")
@@ -52,6 +54,8 @@ class Table:
     rows: list[Row]
     delimiter: str = ""
     unit: str = "line"
+    # The titles and the header as they stood, for a caller who may know them to be data.
+    top_rows: Sequence[Row] = ()
     # The columns of x and y, or of longitude and latitude, if the file's format fixes them.
     geometry: tuple[int, int] | None = None
     in_degrees: bool = True
@@ -76,9 +80,9 @@ class Table:
         content = f"{cells[column]!r:.40}" if cells[column] else "the empty cell"
         return InputError(f"{self.name}, {self.unit} {line}, column {name}: {content} {cause}")
 
-    def numbers(self, column: int, whole: bool = False) -> Floats:
-        """A column as numbers. `whole` marks head counts, in which 1,234 means 1234."""
-        decimal = self._decimal_mark(column, whole)
+    def numbers(self, column: int, kind: Kind = "length") -> Floats:
+        """A column as numbers. Its `kind` helps to tell whether 1,234 means 1234."""
+        decimal = self._decimal_mark(column, kind)
         values = np.empty(len(self.rows))
         for row, (_, cells) in enumerate(self.rows):
             text = cells[column]
@@ -92,24 +96,25 @@ class Table:
             raise self.fault(beyond[0], column, f"is beyond ±{LARGEST_COORDINATE:g}")
         return values
 
-    def _decimal_mark(self, column: int, whole: bool) -> str:
+    def _decimal_mark(self, column: int, kind: Kind) -> str:
         cells = _written(row[column] for _, row in self.rows)
         if mark := _evident_mark(cells):
             return mark
         doubtful = [row for row, cell in enumerate(cells) if _EITHER_WAY.fullmatch(cell)]
         if not doubtful:
             return "."
-        if mark := _evident_mark(
-            _written(cell for _, row in self.rows[:LOOKAHEAD] for cell in row)
-        ):
-            return mark
         used = cells[doubtful[0]][-4]
-        if self.delimiter == ";" and (used == ",") != whole:
-            return ","
-        if used == "." and not (whole and self.delimiter != ","):
-            return "."
-        if used == "," and whole and self.delimiter != ";":
-            return "."
+        if kind == "degrees":
+            return used
+        shown = _evident_mark(_written(cell for _, row in self.rows[:LOOKAHEAD] for cell in row))
+        mark = shown or {",": ".", ";": ","}.get(self.delimiter, ".")
+        # A head count is seldom a fraction, and a length seldom has its thousands set off.
+        is_likely = (used != mark) == (kind == "count")
+        is_plain = used == mark == "." and self.delimiter == ","
+        if is_likely or is_plain or (shown and kind == "length"):
+            return mark
+        if used == "." and kind == "length":
+            return used
         raise self.fault(
             doubtful[0], column, "could hold thousands or decimals; write 1234 or 1.2340 instead"
         )

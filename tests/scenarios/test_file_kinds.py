@@ -96,6 +96,20 @@ def test_an_edge_list_may_be_a_workbook(scenario):
     assert expected["runs"][0]["optimum"] == pytest.approx(3.234)
 
 
+@pytest.mark.parametrize("top", ["", "family\n", "Our patrons\n\n", "Our patrons\n\nfamily\n"])
+@pytest.mark.parametrize("gaps", [("", ""), ("\n", ""), ("", "\n")])
+def test_a_bare_list_of_nodes_loses_none(scenario, top, gaps):
+    text = top + "Medici\n{}Strozzi\n{}Pazzi\n".format(*gaps)
+    tables = scenario(text.encode()) | {"space": {"graph": "florentine-families"}}
+    assert play(tables).agents.true_0.tolist() == ["Medici", "Strozzi", "Pazzi"]
+
+
+def test_a_mistyped_first_node_is_no_header(scenario):
+    tables = scenario(b"Medicci\nStrozzi\n") | {"space": {"graph": "florentine-families"}}
+    with pytest.raises(InputError, match=r"line 1.*'Medicci' is not a node"):
+        play(tables)
+
+
 def test_a_node_is_one_node_however_its_accent_is_stored(scenario):
     edges = "source,target\nMühle,a\nMu\u0308hle,b\n".encode() + "Mühle,c\n".encode("cp1252")
     results = play(scenario(edges, "space") | {"population": {"locations": ["Mu\u0308hle"]}})

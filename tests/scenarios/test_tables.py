@@ -1,3 +1,4 @@
+import re
 from contextlib import suppress
 
 import pytest
@@ -56,6 +57,8 @@ def test_every_form_reads_like_the_clean_file(form):
         "km\n1.5\n2\n2\n",
         "x\n1,5\n2\n2\n",
         "Homes\n\nx\n1.5\n2\n2",
+        "Homes\nfrom the census\n\nkm\n1.5\n2\n2",
+        "Unnamed: 0,km\n0,1.5\n1,2\n2,2\n",
         ",km\n0,1.5\n1,2\n2,2\n",
     ],
 )
@@ -91,6 +94,7 @@ def test_a_single_column_keeps_every_row(text):
             "name,x\nA,1\nB,2\nTotal,3\n",
             "line 4, column 'name': 'Total' marks a row that is no place",
         ),
+        ("10 200\n30 400\n", "line 1, column 1: '10 200' could be one number or several"),
         ("1.5O\n2\n3\n", "'1.5O', is neither a number nor a name"),
         ("O.5\n2\n3\n", "'O.5', is neither a number nor a name"),
         ('"x,y"\n"1,2"\n"3,4"\n', "'x,y' stands in one column"),
@@ -110,8 +114,21 @@ def test_faults_name_the_file_and_the_place(text, cause):
     ],
 )
 def test_a_number_that_could_be_either(delimiter, expected):
-    def read(cell, whole):
+    def read(cell, kind):
         with suppress(InputError):
-            return table_of(f'x{delimiter}y\n"{cell}"{delimiter}2'.encode()).numbers(0, whole)[0]
+            return table_of(f'x{delimiter}y\n"{cell}"{delimiter}2'.encode()).numbers(0, kind)[0]
 
-    assert [read(cell, whole) for whole in (True, False) for cell in ("1,234", "1.234")] == expected
+    assert [
+        read(cell, kind) for kind in ("count", "length") for cell in ("1,234", "1.234")
+    ] == expected
+
+
+def test_degrees_have_no_thousands():
+    assert places(b"lat\tlon\n47,376\t8,541\n") == [[47.376, 8.541]]
+
+
+@pytest.mark.parametrize("row", ["1.5;2.5;1.200", "1,5;2,5;1,200", "1.5\t2.5\t1.200"])
+def test_coordinates_do_not_turn_a_head_count_into_a_fraction(row):
+    table = table_of(f"{re.sub(' ', row[3], 'lat lon people')}\n{row}".encode())
+    with pytest.raises(InputError, match=r"column 'people': .* thousands or decimals"):
+        read_weights(table, table.column("people"))
