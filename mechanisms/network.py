@@ -1,5 +1,6 @@
 """A network as a space: people, reports and facilities on nodes, and distance by shortest path."""
 
+import re
 import unicodedata
 from functools import cached_property
 from typing import Any
@@ -43,7 +44,7 @@ class Network(Space):
         self.lengths, self.remarks = streets.lengths, streets.remarks
         self.originals = streets.nodes
         self.names = [_plain_name(node) for node in streets.nodes]
-        self._positions = {_written(name): position for position, name in enumerate(self.names)}
+        self._positions = {node_key(name): position for position, name in enumerate(self.names)}
         if len(self._positions) < len(self.names):
             raise InputError("two nodes have names that read the same, such as 1 and '1'")
         self.nodes = np.arange(len(self.names), dtype=float)[:, None]
@@ -86,10 +87,10 @@ class Network(Space):
         """Any node may be reported."""
 
     def __contains__(self, name: Any) -> bool:
-        return _written(name) in self._positions
+        return node_key(name) in self._positions
 
     def position(self, name: Any) -> int:
-        written = _written(name)
+        written = node_key(name)
         if written not in self._positions:
             raise unknown("node", written, self._positions)
         return self._positions[written]
@@ -155,6 +156,6 @@ def _plain_name(node: Any) -> int | str:
     return str(tuple(node) if isinstance(node, list) else node)
 
 
-def _written(node: Any) -> str:
-    """The text by which a node is found. An accent may be a character of its own, or not."""
-    return unicodedata.normalize("NFC", str(_plain_name(node)))
+def node_key(node: Any) -> str:
+    """The text by which a node is found: one spelling of each accent, and 2 for pandas's 2.0."""
+    return re.sub(r"^(-?\d+)\.0$", r"\1", unicodedata.normalize("NFC", str(_plain_name(node))))

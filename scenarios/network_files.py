@@ -9,10 +9,12 @@ import numpy as np
 
 from mechanisms.errors import InputError
 from mechanisms.graphs import LENGTH_NAMES
+from mechanisms.network import node_key
 from scenarios import limits
 from scenarios.drawing import Drawing
 from scenarios.tables import is_workbook, read_table
 from scenarios.tables.geojson import is_geojson
+from scenarios.tables.header import has_number
 from scenarios.tables.table import Table
 from scenarios.text import decode
 
@@ -72,9 +74,11 @@ def _edge_list(table: Table, length: str | None) -> nx.Graph:
     if length is not None:
         column: int | None = table.column(length)
     else:
-        found = (table.find([alias], "rename one") for alias in LENGTH_NAMES)
-        column = next((at for at in found if at is not None), None)
-    if column is None and sum(map(bool, table.header)) > 2:
+        column = table.find(LENGTH_NAMES[:1], "rename one")
+        if column is None:
+            column = table.find(LENGTH_NAMES[1:], 'name one with length = "…"')
+    others = [at for at, title in enumerate(table.header) if title and at not in (source, target)]
+    if column is None and any(has_number([cells[at] for at in others]) for _, cells in table.rows):
         raise InputError(f'{name}: no column is called length; name one with length = "…"')
 
     limits.NODES.check(
@@ -90,5 +94,5 @@ def _edge_list(table: Table, length: str | None) -> nx.Graph:
             edge = f"the edge from {cells[source]!r} to {cells[target]!r}"
             raise table.fault(row, column, f"is a negative length for {edge}")
         attributes = {} if column is None else {length or "length": lengths[row]}
-        graph.add_edges_from([(str(cells[source]), str(cells[target]), attributes)])
+        graph.add_edges_from([(node_key(cells[source]), node_key(cells[target]), attributes)])
     return graph

@@ -18,8 +18,10 @@ LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
 USUAL = (*LATITUDE, *LONGITUDE, "x", "y", "z")
 NODE = ("node", "osmid")
-SUMS = ("total", "totals", "grand total", "sum", "average")
-NAMING = 'name the coordinates with columns = ["…", "…"], or with lat = "…" and lon = "…"'
+SUM = re.compile(
+    r"(grand |sub)?tota(l|ls|le|al)( \(.*| général)?|sum|summe|gesamt(ergebnis)?|all|average|mean"
+)
+NAMING = 'name degrees with lat = "…" and lon = "…", or flat coordinates with columns = ["…", "…"]'
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Places:
 
     points: Floats
     geographic: bool
+    # The headers under which they were found.
+    columns: list[str]
 
 
 def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
@@ -40,9 +44,17 @@ def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
 def read_places(table: Table, section: PointsSection, weight: int | None = None) -> Places:
     """The columns that `section` names, or else those that the header shows to be coordinates."""
     for column, cell in enumerate(table.rows[-1][1]):
-        if folded(cell).rstrip(":") in SUMS and not table.geometry:
+        is_sum = SUM.fullmatch(folded(cell).rstrip(":")) and not table.geometry
+        # A census may say "Total" in every row, of age or sex.
+        if is_sum and all(cells[column] != cell for _, cells in table.rows[:-1]):
             raise table.fault(-1, column, "marks a row that is no place; remove or rename it")
     if section.columns is not None:
+        columns = {folded(name): table.column(name) for name in section.columns}
+        pair = [
+            at for kind in (LATITUDE, LONGITUDE) for name, at in columns.items() if name in kind
+        ]
+        if len(columns) == len(pair) == 2 and not set(columns) <= set(LONGITUDE):
+            return _geographic(table, *pair)
         return _flat(table, [table.column(name) for name in section.columns])
     if section.lat is not None and section.lon is not None:
         return _geographic(table, table.column(section.lat), table.column(section.lon))
@@ -57,6 +69,9 @@ def read_places(table: Table, section: PointsSection, weight: int | None = None)
             raise InputError(f"{table.name}: it has both x/y and lat/lon columns; {NAMING}")
         return _geographic(table, lat, lon)
     if x is not None:
+        for title in table.header if y is None else ():
+            if re.match(r"y(?![a-z])|ycoord", folded(title)):
+                raise InputError(f"{table.name}: {title!r} may be a coordinate; {NAMING}")
         return _flat(table, [x] if y is None else [x, y] if z is None else [x, y, z])
 
     used, named = _filled_columns(table, weight)
@@ -100,8 +115,10 @@ def _nodes_on_top(table: Table, column: int, network: Network) -> list[Row]:
     rows = [
         (line, cells + [""] * (len(table.header) - len(cells))) for line, cells in table.top_rows
     ]
-    names = [str(name) for name in network.names]
-    return list(dropwhile(lambda row: not get_close_matches(row[1][column], names, 1, 0.8), rows))
+    names = [folded(str(name)) for name in network.names]
+    return list(
+        dropwhile(lambda row: not get_close_matches(folded(row[1][column]), names, 1, 0.8), rows)
+    )
 
 
 def _require_one_column(table: Table, column: int) -> None:
@@ -111,7 +128,10 @@ def _require_one_column(table: Table, column: int) -> None:
             if " " in cells[column] and NUMERIC.fullmatch(cells[column]):
                 mend = "head the column with x, or part x and y with commas"
                 raise table.fault(row, column, f"could be one number or several; {mend}")
-    if re.match(r"[+\-−]?[.,]?\d\S*$|\S?[.,]\d", header):
+    # Years may be part of a name.
+    if header and re.search(
+        r"^[\W\d]*$|^[+\-−]?[.,]?\d\S*$|(?<!column )\b\d{1,3}\b", folded(header)
+    ):
         raise InputError(
             f"{table.name}: the first row, {header!r:.40}, is neither a number nor a name; "
             "mend it, or head the column with x"
@@ -129,16 +149,21 @@ def _filled_columns(table: Table, weight: int | None) -> tuple[list[int], list[i
 
 
 def _flat(table: Table, columns: list[int]) -> Places:
-    return Places(np.column_stack([table.numbers(column) for column in columns]), False)
+    points = np.column_stack([table.numbers(column) for column in columns])
+    return Places(points, False, [table.header[column] for column in columns])
 
 
 def _geographic(table: Table, lat: int, lon: int) -> Places:
     degrees = np.column_stack([table.numbers(column, "degrees") for column in (lat, lon)])
     if (rows := np.flatnonzero(np.abs(degrees[:, 0]) > 90)).size:
-        raise table.fault(rows[0], lat, "is no latitude (-90 to 90); are lat and lon swapped?")
+        is_projected = abs(degrees[rows[0], 0]) > 360
+        mend = (
+            "export the places in degrees (WGS 84)" if is_projected else "are lat and lon swapped?"
+        )
+        raise table.fault(rows[0], lat, f"is no latitude (-90 to 90); {mend}")
     if (rows := np.flatnonzero((degrees[:, 1] < -180) | (degrees[:, 1] > 360))).size:
         raise table.fault(rows[0], lon, "is no longitude (-180 to 180, or 0 to 360)")
-    return Places(degrees, True)
+    return Places(degrees, True, [table.header[lat], table.header[lon]])
 
 
 def read_weights(table: Table, column: int) -> Floats:

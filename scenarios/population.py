@@ -12,7 +12,7 @@ from scenarios import limits
 from scenarios.drawing import Drawing
 from scenarios.generators import DEFAULT_N, generate
 from scenarios.inputs import Inputs
-from scenarios.places import read_nodes, read_places, read_weights, wanted_columns
+from scenarios.places import Places, read_nodes, read_places, read_weights, wanted_columns
 from scenarios.projection import Projection
 from scenarios.schema.places import PopulationSection, SpaceSection
 from scenarios.schema.scenario import Scenario
@@ -28,6 +28,8 @@ class Population:
     # Every place of the file from which the residents were drawn.
     backdrop: Floats | None = None
     drawing: Drawing | None = None
+    # What the population's file held, so that a run can say how it was read.
+    listed: Places | None = None
 
     def degrees(self, points: Floats) -> list[list[float]] | None:
         """The points as [lat, lon], if the space lies on the globe."""
@@ -70,7 +72,7 @@ def _listed(
     inputs: Inputs,
     rng: np.random.Generator,
 ) -> Population:
-    table, projection = None, None
+    table, places, projection = None, None, None
     if who.file is not None:
         table = inputs.table(who.file, wanted_columns(who, who.weight), who.sheet)
         places = read_places(table, who, None if who.weight is None else table.column(who.weight))
@@ -88,7 +90,7 @@ def _listed(
         )
     space = stated or Euclidean.around(homes)
     space.require_inside(homes, "locations (in km)" if projection else "locations")
-    return Population(space, homes, projection, points if who.weight else None)
+    return Population(space, homes, projection, points if who.weight else None, listed=places)
 
 
 def _residents(

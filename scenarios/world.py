@@ -131,6 +131,11 @@ def _fixed_predictions(
         )
         if places.geographic and not population.projection:
             raise InputError(f"{section.file} has lat/lon, but the population has not")
+        if population.projection and not places.geographic and section.columns is None:
+            raise InputError(
+                f"{section.file} has no lat/lon, but the population has; name its degrees with "
+                'lat = "…" and lon = "…", or its kilometres from the centre with columns = ["…", "…"]'
+            )
         projection = population.projection if places.geographic else None
         points = projection.to_km(places.points) if projection else places.points
         predictions = population.space.points(points, section.file)

@@ -100,6 +100,10 @@ def setting(world: World) -> list[str]:
         lines.append(
             f"Agents see only {counted(scenario.agents.samples, 'sample')} of the predictor."
         )
+    if listed := world.population.listed:
+        under = " and ".join(map(repr, filter(None, listed.columns)))
+        header = f"under {under}" if under else "with no header"
+        lines.append(f"The file lists {counted(len(listed.points), 'place')}, {header}.")
     if projection := facts.get("projection"):
         excess = percent(max(projection["worst_distortion"], 1e-4))
         lines.append(

@@ -28,13 +28,19 @@ def read_delimited(text: str, name: str, names: set[str]) -> Table:
         else:
             delimiter = _delimiter(text[:SAMPLED_CHARACTERS], names)
         limits.CELLS.check(text.count(delimiter), name)
-        rows = []
-        for line, cells, spanned in _records(text, delimiter):
-            if spanned:
-                _require_one_row(spanned, delimiter, len(cells), f"{name}, line {line}")
+        rows, gaps = [], []
+        for line, cells, written in _records(text, delimiter):
+            if len(written) > 1:
+                _require_one_row(written, delimiter, len(cells), f"{name}, line {line}")
             if any(cells):
                 rows.append((line, cells))
-    return with_header(name, rows, names, delimiter=delimiter)
+            elif written[0].strip() == '""':
+                gaps.append(line)
+    table = with_header(name, rows, names, delimiter=delimiter)
+    # In a table of one column, that is how a missing value differs from a blank row.
+    if gaps and len(table.header) == 1:
+        raise InputError(f"{name}, line {gaps[0]}: the cell is empty; fill it or remove the row")
+    return table
 
 
 @contextmanager
@@ -48,7 +54,7 @@ def _long_cells() -> Iterator[None]:
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str], list[str]]]:
-    """Each row's first line, its cells, and its lines if a quote made it run over several."""
+    """Each row's first line, its cells, and its lines as they were written."""
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
@@ -58,7 +64,7 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str], list[s
 
     number = 1
     for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
-        yield number, [trimmed(cell) for cell in cells], taken[:] if len(taken) > 1 else []
+        yield number, [trimmed(cell) for cell in cells], taken[:]
         number += len(taken)
         taken.clear()
 

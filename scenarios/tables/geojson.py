@@ -13,16 +13,21 @@ DEGREES = re.compile(r"CRS84|\b4326\b")
 
 
 def is_geojson(text: str) -> bool:
-    return bool(re.match(r'\s*\{\s*"', text))
+    return bool(re.match(r'\s*(\[\s*)?\{\s*"', text))
 
 
 def read_geojson(text: str, name: str) -> Table:
     try:
         whole = json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg})") from None
+        raise InputError(
+            f"{name}, line {error.lineno}: not valid JSON ({error.msg}); "
+            "save it as one FeatureCollection"
+        ) from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name}: not valid JSON ({error})") from None
+    if not isinstance(whole, dict):
+        raise InputError(f"{name}: this JSON is not GeoJSON; save a FeatureCollection, or CSV")
     features = whole.get("features", [whole])
     if not isinstance(features, list) or not features:
         raise InputError(f"{name}: there are no features in it")

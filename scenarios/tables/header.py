@@ -36,7 +36,10 @@ def with_header(
         known = [at for at, title in enumerate(header) if folded(title) in names]
         for line, cells in rows[:top]:
             if _is_data(cells, rows[-1][1], known or range(len(header))):
-                raise InputError(f"{name}, {unit} {line}: data above the header; move it below")
+                raise InputError(
+                    f"{name}, {unit} {line}: data above the header; move it below, "
+                    "or remove it if it is a title"
+                )
         top_rows, rows = rows[: top + 1], rows[top + 1 :]
     if not rows:
         raise InputError(f"{name}: there are no rows under the header")
@@ -44,10 +47,14 @@ def with_header(
         # In a sheet, a remark beside the table shifts no cell.
         header += [""] * (max(len(cells) for _, cells in rows) - len(header))
     limits.CELLS.check(limits.ROWS.check(len(rows), name) * len(header), name)
+    # A number past the last name is most likely the second half of a cell with a comma in it.
+    named = max((at + 1 for at, title in enumerate(header) if title), default=len(header))
     for line, cells in rows:
-        if any(cells[len(header) :]):
+        if any(cells[len(header) :]) or (
+            delimiter == "," and any(map(NUMERIC.fullmatch, cells[named:]))
+        ):
             raise InputError(
-                f"{name}, line {line}: {len(cells)} cells, but the table has {len(header)} columns; "
+                f"{name}, line {line}: {len(cells)} cells, but the table has {named} columns; "
                 f"put quotes around any cell that holds a {delimiter!r}"
             )
         cells.extend([""] * (len(header) - len(cells)))

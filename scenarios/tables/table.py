@@ -113,7 +113,9 @@ class Table:
         is_plain = used == mark == "." and self.delimiter == ","
         if is_likely or is_plain or (shown and kind == "length"):
             return mark
-        if used == "." and kind == "length":
+        # Between semicolons, 1.200 beside 950 may well be the greater.
+        beside_wholes = self.delimiter == ";" and any(cell.isdecimal() for cell in cells)
+        if used == "." and kind == "length" and not beside_wholes:
             return used
         raise self.fault(
             doubtful[0], column, "could hold thousands or decimals; write 1234 or 1.2340 instead"

@@ -110,6 +110,29 @@ def test_a_mistyped_first_node_is_no_header(scenario):
         play(tables)
 
 
+def test_degrees_are_never_taken_for_kilometres(scenario, tmp_path):
+    assert homes(scenario(CSV, columns=["LON", "lat"])) == homes(scenario(CSV))
+    tables = scenario(CSV.replace(b"lat,lon", b"Y,X"), lat="Y", lon="X")
+    file = {"file": tables["population"]["file"]}
+    with pytest.raises(InputError, match="has no lat/lon, but the population has"):
+        play(tables | {"predictor": file})
+    assert play(tables | {"predictor": file | {"lat": "Y", "lon": "X"}}).rounds.mac_holds.all()
+
+
+def test_a_run_says_how_its_file_was_read(cli, scenario_file, tmp_path):
+    (tmp_path / "homes.csv").write_text("km\n2\n3\n")
+    done = cli("run", scenario_file(population={"file": "homes.csv"}, rounds=0))
+    assert "The file lists 2 places, under 'km'." in done.out
+
+
+def test_edge_lists_as_pandas_and_people_write_them(scenario):
+    triangle = scenario(b"source,target,street\n1,2.0,High\n1,3.0,Low\n2,3.0,Mill\n", "space")
+    summary = play(triangle | {"population": {"locations": [1.0, 2, "3"]}}).summary()
+    assert (summary["network"]["nodes"], summary["runs"][0]["optimum"]) == (3, 2)
+    with pytest.raises(InputError, match="'weight' and 'distance' could both be meant"):
+        play(scenario(b"from,to,weight,distance\na,b,1,2\n", "space"))
+
+
 def test_a_node_is_one_node_however_its_accent_is_stored(scenario):
     edges = "source,target\nMühle,a\nMu\u0308hle,b\n".encode() + "Mühle,c\n".encode("cp1252")
     results = play(scenario(edges, "space") | {"population": {"locations": ["Mu\u0308hle"]}})
