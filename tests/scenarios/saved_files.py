@@ -2,7 +2,8 @@
 
 import io
 import json
-from zipfile import ZIP_DEFLATED, ZipFile
+import re
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl import Workbook
 
@@ -15,17 +16,18 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(file)
-    return file.getvalue()
+    # Without the time of day, which would make a seeded test differ from run to run.
+    return edited(file.getvalue(), rb"\d{4}-\d\d-\d\dT[\d:]+Z", b"2024-01-01T00:00:00Z")
 
 
-def edited(book, old, new):
+def edited(book, pattern, new):
     """The workbook with some of its XML replaced."""
     file = io.BytesIO()
-    with ZipFile(io.BytesIO(book)) as source, ZipFile(file, "w", ZIP_DEFLATED) as target:
+    with ZipFile(io.BytesIO(book)) as source, ZipFile(file, "w") as target:
         parts = {name: source.read(name) for name in source.namelist()}
-        assert any(old in part for part in parts.values())
+        assert any(re.search(pattern, part) for part in parts.values())
         for name, part in parts.items():
-            target.writestr(name, part.replace(old, new))
+            target.writestr(ZipInfo(name), re.sub(pattern, new, part), ZIP_DEFLATED)
     return file.getvalue()
 
 
