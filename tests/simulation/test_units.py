@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from simulation import play
-from tests.support import BUILT_IN, dimensions_of
+from tests.support import BUILT_IN, dimensions_of, scenario
 
 MOVES = pytest.mark.parametrize(("scale", "shift"), [(1e-6, 0), (1e9, 0), (1, 1e7)])
 EVERY = [(name, d) for name, kind in BUILT_IN.items() for d in dimensions_of(kind) if d < 3]
@@ -31,6 +31,19 @@ def assert_alike(moved, plain, scale):
     for column, unit in (("ratio", 1), ("guarantee", 1), ("optimum", scale)):
         expected = pytest.approx(plain[column].astype(float).tolist(), rel=1e-5, nan_ok=True)
         assert (moved[column].astype(float) / unit).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "name", ["mean", "median", "proportional", "predict-and-choose", "midrange"]
+)
+@MOVES
+def test_tolerance_scales_with_the_data(name, scale, shift):
+    homes = np.array([0, 1, 2, 4, 9, 17, 30])
+    plain, moved = (
+        play(scenario(xs, name, rounds=3)).rounds for xs in (homes, homes * scale + shift)
+    )
+    assert moved.liars.tolist() == plain.liars.tolist()
+    assert moved.ratio.tolist() == pytest.approx(plain.ratio.tolist(), rel=1e-6)
 
 
 @MOVES
