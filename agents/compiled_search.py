@@ -55,6 +55,7 @@ def search_queue(
     around, around_costs = np.empty_like(ground.steps), np.empty(len(ground.steps))
     rival, their_homes = np.empty(d), np.empty((len(queue), d))
     fetch(tracker, queue)
+    # Homes and reports are fetched ahead too; each turn overwrites its row of `found`.
     for turn in range(len(queue)):
         copy_into(their_homes[turn], homes[queue[turn]])
         copy_into(found[turn], reports[queue[turn]])

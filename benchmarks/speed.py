@@ -63,13 +63,13 @@ def our_round(mechanism: Any, dimensions: int, n: int) -> float:
 
 def rounds() -> Iterator[Row]:
     for case, mechanism, dimensions, n, target in CASES:
-        ours_at = partial(partial, our_round, mechanism, dimensions)
-        ours_at(1000)()  # Compiles.
-        ours, plain = in_turns(3, ours_at(n), partial(seconds_a_round, case, n))
+        our_time = partial(our_round, mechanism, dimensions)
+        our_time(1000)  # Compiles.
+        ours, plain = in_turns(3, partial(our_time, n), partial(seconds_a_round, case, n))
         measured = f"{plain / ours:,.0f}× faster ({ours:.2f} s against {plain:,.0f} s)"
         yield f"{case}, {n:,} agents", measured, f"{target}×", plain >= target * ours
         if n == 100_000:
-            times = in_turns(5, ours_at(n // 10), ours_at(n), ours_at(10 * n))
+            times = in_turns(5, *(partial(our_time, size) for size in (n // 10, n, 10 * n)))
             growth = times[1:] / times[:-1]
             measured = "{:.1f}× and {:.1f}× the time".format(*growth)
             yield f"{case}, 10^4 to 10^5 to 10^6", measured, "15×", max(growth) <= 15

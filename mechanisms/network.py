@@ -105,13 +105,7 @@ class Network(Space):
         return self.paths.paired(indices(sources), indices(targets))
 
     def totals(self, places: Floats, counts: Ints, caps: Floats | None = None) -> Floats:
-        """For each node, the total distance to it from `counts` people at each place, each of
-        whom pays at most the place's cap."""
-        heads, limits = np.zeros(len(self.nodes), dtype=np.intp), np.full(len(self.nodes), np.inf)
-        heads[indices(places)] = counts
-        if caps is not None:
-            limits[indices(places)] = caps
-        return self.paths.totals(heads, None if caps is None else limits)
+        return self.paths.totals(indices(places), counts, caps)
 
     def resolution(self, points: Floats) -> Floats:
         return np.full(len(points), 8 * np.sqrt(len(self.nodes)) * self.paths.grain)

@@ -56,16 +56,14 @@ class Paths:
             distances[batch] = self._rows[self._slots[sources[batch]], targets[batch]]
         return distances
 
-    def totals(self, counts: Ints, caps: Floats | None = None) -> Floats:
-        """For each node, the total distance to it from `counts` people at each node, each of whom
-        pays at most that node's cap."""
-        everywhere, occupied = np.arange(self.size), np.flatnonzero(counts)
+    def totals(self, sources: Ints, counts: Ints, caps: Floats | None = None) -> Floats:
+        """For each node, the total distance to it from `counts` people at each source, each of
+        whom pays at most the source's cap."""
         totals, step = np.zeros(self.size), max(1, BATCH // self.size)
-        for start in range(0, len(occupied), step):
-            batch = occupied[start : start + step]
-            distances = self.between(batch, everywhere)
-            capped = distances if caps is None else np.minimum(distances, caps[batch, None])
-            totals += (counts[batch, None] * capped).sum(axis=0)
+        for part in (slice(start, start + step) for start in range(0, len(sources), step)):
+            distances = self.between(sources[part], np.arange(self.size))
+            capped = distances if caps is None else np.minimum(distances, caps[part, None])
+            totals += (counts[part, None] * capped).sum(axis=0)
         return totals
 
     def to_nearest(self, sources: Ints) -> Floats:

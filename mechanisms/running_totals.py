@@ -19,9 +19,13 @@ class RunningTotals:
         change, self._counts = counts - self._counts, counts
         self._changes += (changed := int(np.count_nonzero(change)))
         if changed < np.count_nonzero(counts) and self._changes <= MOST_CHANGES:
-            before, self._totals = self._totals, self._totals + self._paths.totals(change)
+            before, self._totals = self._totals, self._totals + self._summed(change)
             # What is left after most was taken away has lost its last digits.
             if (self._totals >= before / 2).all():
                 return self._totals
-        self._totals, self._changes = self._paths.totals(counts), 0
+        self._totals, self._changes = self._summed(counts), 0
         return self._totals
+
+    def _summed(self, counts: Ints) -> Floats:
+        occupied = np.flatnonzero(counts)
+        return self._paths.totals(occupied, counts[occupied])

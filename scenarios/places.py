@@ -43,24 +43,14 @@ def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
 
 def read_places(table: Table, section: PointsSection, weight: int | None = None) -> Places:
     """The columns that `section` names, or else those that the header shows to be coordinates."""
-    for column, cell in enumerate(table.rows[-1][1]):
-        is_sum = SUM.fullmatch(folded(cell).rstrip(":")) and not table.geometry
-        # A census may say "Total" in every row, of age or sex.
-        if is_sum and all(cells[column] != cell for _, cells in table.rows[:-1]):
-            raise table.fault(-1, column, "marks a row that is no place; remove or rename it")
+    if not table.geometry:
+        _require_no_sum(table)
     if section.columns is not None:
-        columns = {folded(name): table.column(name) for name in section.columns}
-        pair = [
-            at for kind in (LATITUDE, LONGITUDE) for name, at in columns.items() if name in kind
-        ]
-        if len(columns) == len(pair) == 2 and not set(columns) <= set(LONGITUDE):
-            return _geographic(table, *pair)
-        return _flat(table, [table.column(name) for name in section.columns])
+        return _named(table, section.columns)
     if section.lat is not None and section.lon is not None:
         return _geographic(table, table.column(section.lat), table.column(section.lon))
     if table.geometry:
-        east, north = table.geometry
-        return _geographic(table, north, east) if table.in_degrees else _flat(table, [east, north])
+        return _geographic(table, 1, 0) if table.geometry == "degrees" else _flat(table, [0, 1])
 
     lat, lon = table.find(LATITUDE, NAMING), table.find(LONGITUDE, NAMING)
     x, y, z = (table.find([axis], NAMING) for axis in "xyz")
@@ -108,6 +98,25 @@ def read_nodes(
         if cells[column] not in network:
             raise table.fault(row, column, "is not a node of the network")
     return table, network.points([cells[column] for _, cells in table.rows])
+
+
+def _require_no_sum(table: Table) -> None:
+    *above, (_, last) = table.rows
+    for column, cell in enumerate(last):
+        is_sum = SUM.fullmatch(folded(cell).rstrip(":"))
+        # A census may say "Total" in every row, of age or sex.
+        if is_sum and all(cells[column] != cell for _, cells in above):
+            raise table.fault(-1, column, "marks a row that is no place; remove or rename it")
+
+
+def _named(table: Table, names: list[str]) -> Places:
+    """Flat coordinates, unless they are called latitude and longitude."""
+    columns = [table.column(name) for name in names]
+    if len(columns) == 2:
+        for lat, lon in (columns, columns[::-1]):
+            if folded(table.header[lat]) in LATITUDE and folded(table.header[lon]) in LONGITUDE:
+                return _geographic(table, lat, lon)
+    return _flat(table, columns)
 
 
 def _nodes_on_top(table: Table, column: int, network: Network) -> list[Row]:

@@ -30,10 +30,11 @@ def geometric_median(points: Floats) -> Floats:
 
     if len(points) <= SORTED_UP_TO:
         points = in_order(points)
-        place = lower_median(points).copy()
+        place, middle = lower_median(points).copy(), points[(len(points) - 1) // 2].copy()
     else:
         place = geometric_median(points[:: 1 + 2 * len(points) // SORTED_UP_TO])
-    settle_median(np.ascontiguousarray(points), _lower_middle(points), place)
+        middle = _lower_middle(points)
+    settle_median(np.ascontiguousarray(points), middle, place)
     return place
 
 

@@ -1,4 +1,4 @@
-"""The one reader of tables. It drops no row that holds anything, and guesses no number."""
+"""The one reader of tables. docs/files.md states what it reads and what it refuses."""
 
 from collections.abc import Collection
 

@@ -50,7 +50,9 @@ def read_geojson(text: str, name: str) -> Table:
         f"the geometry's {axis}" if axis in taken else axis
         for axis in (("lon", "lat") if in_degrees else ("x", "y"))
     ]
-    return Table(name, [*axes, *keys], rows, unit="feature", geometry=(0, 1), in_degrees=in_degrees)
+    return Table(
+        name, [*axes, *keys], rows, unit="feature", geometry="degrees" if in_degrees else "flat"
+    )
 
 
 def _positions(feature: Any) -> list[list[str]]:

@@ -56,9 +56,8 @@ class Table:
     unit: str = "line"
     # The titles and the header as they stood, for a caller who may know them to be data.
     top_rows: Sequence[Row] = ()
-    # The columns of x and y, or of longitude and latitude, if the file's format fixes them.
-    geometry: tuple[int, int] | None = None
-    in_degrees: bool = True
+    # Set if the file's format fixes the first two columns: as longitude and latitude, or x and y.
+    geometry: Literal["degrees", "flat"] | None = None
 
     def find(self, aliases: Sequence[str], setting: str) -> int | None:
         """The column with one of these names, if there is one."""

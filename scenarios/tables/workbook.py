@@ -11,14 +11,14 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from mechanisms.errors import InputError, unknown
+from mechanisms.errors import InputError, blaming, unknown
 from scenarios import limits
 from scenarios.tables.header import matches, with_header
 from scenarios.tables.table import LOOKAHEAD, Row, Table, cell_of, folded
 
 
 def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -> Table:
-    with _faults(name):
+    with blaming(f"{name}:"), _faults():
         with ZipFile(io.BytesIO(data)) as archive:
             limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), "unpacked")
         with _opened(data, values=True) as book:
@@ -32,17 +32,15 @@ def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -
 
 
 @contextmanager
-def _faults(name: str) -> Iterator[None]:
+def _faults() -> Iterator[None]:
     try:
         # openpyxl warns of styles and extensions that it passes over.
         with warnings.catch_warnings(action="ignore"):
             yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    except InputError:
+        raise
     except Exception as error:  # A damaged archive raises errors of a dozen kinds.
-        raise InputError(
-            f"{name}: not an .xlsx workbook ({error}); save it as one, or as CSV"
-        ) from None
+        raise InputError(f"not an .xlsx workbook ({error}); save it as one, or as CSV") from None
 
 
 def _opened(data: bytes, values: bool) -> closing[Any]:

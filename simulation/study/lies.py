@@ -49,7 +49,7 @@ class Lie:
     @cached_property
     def gain(self) -> float:
         """The least that any of the liars gains; 0 if that may be rounding."""
-        (honest, lying) = self.costs
+        honest, lying = self.costs
         space = self.instance.mechanism.space
         homes = self.instance.homes
         noise = MARGIN * tolerance_at(space, homes[self.agents], space.scale(homes), honest)
