@@ -112,7 +112,7 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
     keys = {name: Line2D([], [], linestyle="", **_look(name, 1)) for name in used}
     if "false report" in keys:
         keys["from home"] = Line2D([], [], color=VERMILION, linewidth=0.8)
-    legend(figure, dict(keys), columns=8 if on_line else 7)
+    legend(figure, dict(keys), columns=7 if len(keys) <= 7 else 4)
     return figure
 
 

@@ -46,3 +46,18 @@ def test_many_mechanisms_share_one_scale():
     names = ["mean", "median", "midrange", "optimal", "k-means", "proportional", "random-dictator"]
     figure = play(scenario([0, 1, 3, 7, 10], "mean", mechanisms=names)).figures()["ratio"]
     assert len({axes.get_ylim() for axes in figure.axes}) == 1
+
+
+def test_the_fullest_legend_fits_its_map():
+    tables = {
+        "rounds": 1,
+        "population": {"generator": "uniform", "n": 20},
+        "predictor": {"delta": 0.1},
+        "agents": {"mix": [{"strategy": "truthful", "share": 0.5}]},
+        "mechanisms": ["mean"],
+    }
+    figure = play(tables).figures()["map"]
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    assert len(legend.texts) == 8
+    assert legend.get_window_extent().width <= figure.bbox.width
