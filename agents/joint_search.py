@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from agents.board import Board
-from agents.search.points import spread_over
 from agents.search.response import tolerance_at
+from agents.searcher import Searcher
 from mechanisms.arrays import Floats, evenly_picked
 from mechanisms.spaces.euclidean import Euclidean
 
@@ -22,8 +22,9 @@ def joint_costs(board: Board, members: list[int], homes: Floats, reports: Floats
     return np.mean([lottery.expected_costs(board.space, homes) for lottery in lotteries], axis=0)
 
 
-def joint_deviation(board: Board, members: list[int], homes: Floats) -> Floats | None:
+def joint_deviation(searcher: Searcher, members: list[int], homes: Floats) -> Floats | None:
     """Reports with which every member gains, the least gain as large as was found; or None."""
+    board = searcher.board
     best, most = board.reports[members], -np.inf
     now = joint_costs(board, members, homes, best)
     margin = tolerance_at(board.space, homes, board.scale, now)
@@ -38,32 +39,33 @@ def joint_deviation(board: Board, members: list[int], homes: Floats) -> Floats |
                 if least_gain > most + margin.min():
                     best, most = reports, least_gain
 
-    consider(_in_unison(board, members, homes))
+    consider(_in_unison(searcher, members, homes))
     if isinstance(space := board.space, Euclidean):
         for step in space.diameter / 4.0 ** np.arange(2, 6):
             consider(_nudged(space, best, step))
     return best if most > 0 else None
 
 
-def _in_unison(board: Board, members: list[int], homes: Floats) -> Iterator[Floats]:
+def _in_unison(searcher: Searcher, members: list[int], homes: Floats) -> Iterator[Floats]:
     """The truth, each one's own best lie, all on one spot, and all stretching alike."""
+    board, landmarks = searcher.board, searcher.snapshot.landmarks
     space, standing = board.space, board.reports[members]
     selfish = np.array(
-        [board.respond(index, home).report for index, home in zip(members, homes, strict=True)]
+        [searcher.respond(index, home).report for index, home in zip(members, homes, strict=True)]
     )
     movers = evenly_picked(len(members), MOST_MOVERS)
     yield from (homes, selfish)
     for mover in movers:
         yield np.where(np.arange(len(members))[:, None] == mover, selfish, standing)
     others = board.reports[evenly_picked(len(board.reports), 12)]
-    spots = [homes[movers], selfish[movers], others, spread_over(space, MEETING_POINTS)]
+    spots = [homes[movers], selfish[movers], others, space.spread(MEETING_POINTS)]
     for spot in np.vstack(spots):
         yield np.tile(spot, (len(members), 1))
     if isinstance(space, Euclidean):
         yield np.tile(homes.mean(axis=0), (len(members), 1))
-        nearest = board.landmarks[space.distances(homes, board.landmarks).argmin(axis=1)]
+        nearest = landmarks[space.distances(homes, landmarks).argmin(axis=1)]
         for factor in (0.1, 0.5, 1, 2, 4, 16):
-            yield np.clip(homes + factor * (homes - nearest), space.low, space.high)
+            yield space.clip(homes + factor * (homes - nearest))
 
 
 def _nudged(space: Euclidean, reports: Floats, step: float) -> Iterator[Floats]:
@@ -74,4 +76,4 @@ def _nudged(space: Euclidean, reports: Floats, step: float) -> Iterator[Floats]:
     ]
     for moving in (np.ones(len(reports)), *movers):
         for direction in np.vstack([axes, -axes]):
-            yield np.clip(reports + step * moving[:, None] * direction, space.low, space.high)
+            yield space.clip(reports + step * moving[:, None] * direction)

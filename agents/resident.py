@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from agents.board import Board
 from agents.search.response import Response
+from agents.searcher import Searcher
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.spaces.base import Space
@@ -56,10 +57,16 @@ class Resident(mesa.Agent):
     _intention: Mapping[int, Floats] = {}
 
     def __init__(
-        self, model: mesa.Model, board: Board, index: int, everybody: Floats, strategy: Decider
+        self,
+        model: mesa.Model,
+        searcher: Searcher,
+        index: int,
+        everybody: Floats,
+        strategy: Decider,
     ) -> None:
         super().__init__(model)
-        self.board, self.index, self.everybody, self.strategy = board, index, everybody, strategy
+        self.searcher, self.index = searcher, index
+        self.everybody, self.strategy = everybody, strategy
 
     def __repr__(self) -> str:
         home, report = self.space.plain(np.array([self.home, self.report]))
@@ -69,6 +76,10 @@ class Resident(mesa.Agent):
     def memory(self) -> dict[str, Any]:
         """A dict in which its strategy may keep whatever it likes."""
         return {}
+
+    @property
+    def board(self) -> Board:
+        return self.searcher.board
 
     @property
     def space(self) -> Space:
@@ -128,7 +139,7 @@ class Resident(mesa.Agent):
             For each report, the exact expected distance from home to the nearest facility.
         """
         tries = np.asarray(reports, dtype=float).reshape(-1, self.space.dimensions)
-        return self.board.curve(self.index, self.home)(tries)
+        return self.searcher.curve(self.index, self.home)(tries)
 
     def best_response(self) -> Response:
         """Search for the report that serves it best, given what it knows.
@@ -139,7 +150,7 @@ class Resident(mesa.Agent):
             The `report` found and its `cost`, beside `truth_cost` and `current_cost`. `exact` says
             whether the search was complete, so that no report at all is better.
         """
-        found = self.board.respond(self.index, self.home)
+        found = self.searcher.respond(self.index, self.home)
         if found.truth_cost < np.inf:
             return found
         # A search of an estimate does not run the rule on a truth that looks worse.
@@ -156,7 +167,7 @@ class Resident(mesa.Agent):
         float
             The greatest gain found, or 0. Unless the search was complete, there may be a greater one.
         """
-        return self.board.respond(self.index, self.home, informed=True).regret
+        return self.searcher.respond(self.index, self.home, informed=True).regret
 
     def decide(self) -> None:
         """Pick a report, and keep it to oneself for now."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from agents.search.response import Response
 from mechanisms.arrays import Floats
 from mechanisms.rule import Registry, Rule
+from mechanisms.trust import trust_in
 
 if TYPE_CHECKING:
     from agents.resident import Resident
@@ -75,15 +76,13 @@ class Strategy(Rule):
     def moves(self, agent: "Resident") -> Mapping[int, Floats]:
         """The reports that change on this agent's turn, by agent."""
         report = self.guarded(self.choose, agent)
-        return {
-            agent.index: report
-            if self.built_in
-            else agent.space.reportable(report, repr(self.name))
-        }
+        if not trust_in(self).needs_no_checks:
+            report = agent.space.reportable(report, repr(self.name))
+        return {agent.index: report}
 
     def is_content(self, agent: "Resident") -> bool:
         """Whether the search finds no report that the agent prefers to its current one."""
-        return not agent.board.respond(agent.index, agent.home).regret
+        return not agent.searcher.respond(agent.index, agent.home).regret
 
     def settle(self, agent: "Resident", found: Response) -> Floats:
         """The report to send, given a search and the tie rule."""
@@ -92,5 +91,9 @@ class Strategy(Rule):
         return agent.home if found.truth_is_best else found.report
 
 
-STRATEGIES: Registry[Strategy] = Registry("strategy")
+# The strategies of release 0.2. As for mechanisms, do not add to these.
+RESERVED = """
+    bandit best-response coalition exaggerate fictitious-play level-k logit no-regret scripted truthful
+"""
+STRATEGIES: Registry[Strategy] = Registry("strategy", RESERVED)
 register = STRATEGIES.register

@@ -12,6 +12,9 @@ import numpy as np
 from release import in_release
 from timed_play import Tables, plain_totals, seconds_a_run, seconds_a_turn
 
+from agents.search.base import Question
+from agents.search.nodes import NodeSearch
+from agents.search.points import PatternSearch
 from mechanisms.arrays import Floats
 from mechanisms.base import PlainCurve
 from mechanisms.what_if import Viewpoint
@@ -122,7 +125,9 @@ def gains(scenario: Tables, compared: int) -> Iterator[tuple[float, float]]:
         if sampled or ("network" in agent.space.kinds and agent.regret()):
             board, index, home = agent.board, agent.index, agent.home
             view = Viewpoint(board.space, board.reports, board.predictions, index, home)
-            slow = board.search(index, home, PlainCurve(board.mechanism, view))
+            kind = NodeSearch if "network" in board.space.kinds else PatternSearch
+            question = Question(board, index, home, shortcut=PlainCurve(board.mechanism, view))
+            slow = kind(board, agent.searcher.snapshot).respond(question)
             yield agent.regret() / board.scale, slow.regret / board.scale
         agent.step()
 

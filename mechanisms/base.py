@@ -16,10 +16,10 @@ from mechanisms.errors import InputError
 from mechanisms.guarantees import Bound
 from mechanisms.lotteries.lottery import Lottery, checked_lottery
 from mechanisms.pricing.fixed import Fixed
-from mechanisms.pricing.shape import Rerun, Shape
-from mechanisms.pricing.trackers.protocol import Tracker
+from mechanisms.pricing.shape import OwnCurve, Rerun, Shape
 from mechanisms.rule import Rule
 from mechanisms.spaces.base import Space
+from mechanisms.trust import guard, trust_in
 from mechanisms.what_if import CostCurve, Viewpoint
 
 FacilityCount = Annotated[int, Field(ge=1, le=10_000, strict=True)]
@@ -40,6 +40,11 @@ SPACE_TITLES = {
 ADVICE_MEMORY = 1 << 22
 # A user's mechanism is asked twice this many times, to see that it answers alike.
 REPEATED_CALLS = 30
+# What a class says about its definition. A rule that changes the definition inherits none of it.
+CLAIMS = (
+    *("reads", "strategyproof", "guarantee", "reference_ratio", "source", "bounds", "notes"),
+    *("pricing_shape", "what_if", "effort"),
+)
 
 
 class Mechanism(Rule):
@@ -112,12 +117,12 @@ class Mechanism(Rule):
 
     def lottery(self, reports: Floats, predictions: Floats) -> Lottery:
         """`place`, with its answer checked."""
-        answer = self.guarded(self.place, reports, predictions)
-        if self.built_in and isinstance(answer, Lottery):
+        answer, trust = self.guarded(self.place, reports, predictions), trust_in(self)
+        if trust.needs_no_checks and isinstance(answer, Lottery):
             return answer
         try:
             lottery = checked_lottery(answer, self.facility_count, self.space)
-            if not self.built_in and next(self._calls) < REPEATED_CALLS:
+            if not trust.is_deterministic and next(self._calls) < REPEATED_CALLS:
                 self._require_the_same(lottery, reports, predictions)
             return lottery
         except InputError as error:
@@ -164,22 +169,10 @@ class Mechanism(Rule):
             raise InputError(f"there are {len(said)} reports but {len(guessed)} predictions")
         return self.lottery(said, guessed)
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        # A shortcut or a theorem holds only for the definition that it was written for.
-        facts = [
-            "bounds",
-            "reads",
-            "strategyproof",
-            "guarantee",
-            "reference_ratio",
-            "source",
-            "notes",
-            "effort",
-        ]
-        for inherited in ["pricing_shape", "what_if", "tracker", *([] if cls.built_in else facts)]:
-            if "place" in vars(cls) and inherited not in vars(cls):
-                setattr(cls, inherited, getattr(Mechanism, inherited))
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        guard(cls, {name: vars(Mechanism)[name] for name in CLAIMS})
 
     @model_validator(mode="after")
     def _fits_its_space(self) -> Self:
@@ -293,27 +286,19 @@ class Mechanism(Rule):
         """
         return self.pricing_shape().curve(view) or PlainCurve(self, view)
 
-    def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Tracker | None:
-        """Running figures that answer `what_if` for any agent, if the rule's shape has them.
-
-        `homes` are the points from which costs will be asked; no placement depends on them.
-        """
-        if self.has_own_what_if:
-            return None
-        return self.pricing_shape().tracker(reports, predictions, homes)
-
-    @property
-    def has_own_what_if(self) -> bool:
-        return type(self).what_if is not Mechanism.what_if
+    def shape_in_force(self) -> Shape:
+        """The shape that searches use: `pricing_shape`, unless the rule has its own `what_if`."""
+        is_usual = getattr(self.what_if, "__func__", None) is Mechanism.what_if
+        return self.pricing_shape() if is_usual else OwnCurve(self.what_if)
 
     @property
     def has_tested_prices(self) -> bool:
         """False if costs rest on a user's shortcut or claim, which nothing holds against `place`."""
-        return not self.has_own_what_if and (self.built_in or "reports" in self.reads)
+        return bool(trust_in(self).original) or isinstance(self.shape_in_force(), Rerun)
 
     def effort(self, n: int) -> float:
         """Roughly the arithmetic that one more try costs `what_if`. It limits a search of nodes."""
-        return n if self.has_own_what_if else self.pricing_shape().effort(n)
+        return self.shape_in_force().effort(n)
 
     def rerun(self, view: Viewpoint, tries: Floats) -> Floats:
         """The agent's cost for each try, by the plain definition."""

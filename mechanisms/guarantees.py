@@ -17,6 +17,8 @@ class Bound:
     needs_perfect_advice: bool = False
     # The optimum is proven, as it must be for a mechanism that claims to find it.
     needs_proof: bool = False
+    # The social cost that the theorem is about, as the scenario key `objective` names it.
+    objective: str = "sum"
 
 
 def median_robustness(delta: float) -> float:

@@ -7,7 +7,15 @@ from mechanisms.errors import InputError, validated
 from mechanisms.rule import Registry
 from mechanisms.spaces.base import Space
 
-MECHANISMS: Registry[Mechanism] = Registry("mechanism")
+# The rules of release 0.2. Do not add to these: a user's rule may have a later one's name already.
+RESERVED = """
+    anchor-and-stretch balanced-k best-choice big-cluster-center bounded-balanced-k
+    bounded-best-choice bounded-predict-and-choose bounding-box clamped-predict-and-choose
+    convex-hull follow-predictions global-pair inner-points k-means mean median median-with-advice
+    midrange optimal optimal-second percentile predict-and-choose proportional proportional-pair-mix
+    random-dictator rotated-median second-proportional trimmed-mean two-extremes
+"""
+MECHANISMS: Registry[Mechanism] = Registry("mechanism", RESERVED)
 register = MECHANISMS.register
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from mechanisms.errors import InputError, unknown
+from mechanisms.trust import remember, trust_in
 
 OWN_PACKAGES = ("agents.", "mechanisms.", "scenarios.", "simulation.")
 Result = TypeVar("Result")
@@ -26,13 +27,16 @@ class Rule(BaseModel):
 
     # By default the class's own name: `MyRule` is "my-rule".
     name: ClassVar[str]
+    # Whether the class ships with the package. What it may be trusted for is up to `trust_in`.
     built_in: ClassVar[bool]
     # Fields that the scenario fills in, and that are no parameters.
     context: ClassVar[tuple[str, ...]] = ()
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
         cls.built_in = cls.__module__.startswith(OWN_PACKAGES)
+        if cls.built_in:
+            remember(cls)
         if "name" not in vars(cls):
             cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
 
@@ -55,7 +59,7 @@ class Rule(BaseModel):
 
         A user's method gets copies of the arrays, and any exception in it becomes an `InputError`.
         """
-        if self.built_in:
+        if trust_in(self).needs_no_checks:
             return method(*arguments)
         try:
             return method(*(a.copy() if isinstance(a, np.ndarray) else a for a in arguments))
@@ -79,10 +83,15 @@ Kind = TypeVar("Kind", bound=Rule)
 
 
 class Registry(Mapping[str, type[Kind]], Generic[Kind]):
-    """A read-only mapping from names, in any letter case, to the classes of one sort of rule."""
+    """A read-only mapping from names, in any letter case, to the classes of one sort of rule.
 
-    def __init__(self, sort: str) -> None:
-        self.sort = sort
+    No rule of a user's may take a `reserved` name. Any other built-in rule gives way to a user's
+    rule of its name, so that a release which adds rules breaks no plugin.
+    """
+
+    def __init__(self, sort: str, reserved: str = "") -> None:
+        self.sort, self._reserved = sort, reserved.split()
+        self._built_in: set[str] = set()
         self._kinds: dict[str, type[Kind]] = {}
 
     def __getitem__(self, name: str) -> type[Kind]:
@@ -95,12 +104,20 @@ class Registry(Mapping[str, type[Kind]], Generic[Kind]):
         return len(self._kinds)
 
     def register(self, kind: type[Result]) -> type[Result]:
-        """Make a class known by its name. A user's class may replace an earlier user's class."""
+        """Make a class known by its name, in place of any earlier class of that name."""
         new: Any = kind
-        if (old := self.get(new.name)) and old.built_in and old is not new:
+        if new.built_in:
+            self._built_in.add(new.name)
+        elif new.name.strip().casefold() in self._reserved:
             raise InputError(f"the {self.sort} {new.name!r} is built in; give yours another name")
         self._kinds[new.name.casefold()] = new
         return kind
+
+    def notes_on(self, kind: type[Rule]) -> list[str]:
+        """A note if this is a user's rule that hides a built-in one."""
+        if kind.built_in or kind.name.casefold() not in self._built_in:
+            return []
+        return [f"your own {kind.name!r} is used in place of the built-in {self.sort} of that name"]
 
     def find(self, name: str) -> type[Kind]:
         """The class of that name, or an `InputError` that suggests the nearest name."""

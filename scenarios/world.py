@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.errors import InputError, blaming
+from mechanisms.objectives import OBJECTIVES
+from mechanisms.problem import Objective, Problem
 from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.spaces.euclidean import Euclidean
-from mechanisms.spaces.network import Network
 from scenarios import limits
 from scenarios.files.inputs import Inputs
 from scenarios.files.places import Places, read_places
@@ -69,11 +72,7 @@ class World:
     def facts(self) -> dict[str, Any]:
         """What every run states about its space."""
         space, projection = self.population.space, self.population.projection
-        if isinstance(space, Network):
-            size = {"nodes": len(space.nodes), "edges": len(space.lengths)}
-            return {"bounds": None, "network": size | {"notes": space.remarks}}
-        assert isinstance(space, Euclidean)
-        facts: dict[str, Any] = {"bounds": space.bounds}
+        facts = space.facts()
         if projection:
             distortion, measured = projection.worst_distortion(self.population.homes)
             facts["projection"] = {
@@ -83,13 +82,22 @@ class World:
             }
         return facts
 
+    @property
+    def objective(self) -> Objective:
+        return OBJECTIVES[self.scenario.objective]
+
+    def problem(self, mechanism: Mechanism) -> Problem:
+        """What a mechanism is judged on: as many facilities as it places, beside any given one."""
+        space, given = mechanism.space, mechanism.given_facility
+        existing = np.empty((0, space.dimensions)) if given is None else given[None]
+        return Problem(space, mechanism.facility_count - len(existing), self.objective, existing)
+
     def forecasts(self, mechanism: Mechanism, homes: Floats | None = None) -> PredictionSource:
         """The predictor at work for a mechanism: on the population, or on other `homes`."""
         homes = self.population.homes if homes is None else homes
-        rng = stream(self.scenario.seed, "predictor")
-        return PredictionSource(
-            self.scenario.predictor, mechanism, homes, self.fixed_predictions, rng
-        )
+        section, rng = self.scenario.predictor, stream(self.scenario.seed, "predictor")
+        problem, fixed = self.problem(mechanism), self.fixed_predictions
+        return PredictionSource(section, mechanism, problem, homes, fixed, rng)
 
     def replay(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         """The scenario with its defaults spelt out, and the files that must lie beside it."""

@@ -183,7 +183,7 @@ def turns(scenario: Scenario, n: int) -> int:
 def play_world(world: World, tick: Callable[[int], None] = lambda turns: None) -> list[Run]:
     """Play each mechanism in turn. `tick` is told of every so many agents' searches."""
     check_room(world)
-    optima, logs = Optima(world.population.space, world.population.homes), {}
+    optima, logs = Optima(world), {}
     for label in world.mechanisms:
         model = FacilityModel(world, label, _optima=optima, _tick=tick)
         model.run_model()
@@ -192,12 +192,13 @@ def play_world(world: World, tick: Callable[[int], None] = lambda turns: None) -
             # Agents and their model refer to each other, and would stay while the next ones are made.
             del model
             gc.collect()
-    return [run_of(label, world.mechanisms[label], log, optima) for label, log in logs.items()]
+    return [run_of(world, label, log, optima) for label, log in logs.items()]
 
 
-def run_of(label: str, mechanism: Mechanism, log: RoundCollector, optima: Optima) -> Run:
+def run_of(world: World, label: str, log: RoundCollector, optima: Optima) -> Run:
+    mechanism = world.mechanisms[label]
     rounds = [_against_best_known(optima, mechanism, figures) for figures in log.rounds]
-    return Run(label, mechanism, rounds, log, optima.free(mechanism))
+    return Run(label, mechanism, rounds, log, world.problem(mechanism), optima.free(mechanism))
 
 
 def _against_best_known(optima: Optima, mechanism: Mechanism, figures: Round) -> Round:

@@ -6,6 +6,9 @@ from itertools import product
 import numpy as np
 from hypothesis import strategies as st
 
+from agents.board import Board
+from agents.search.base import Question
+from agents.searcher import Searcher
 from mechanisms import MECHANISMS, Euclidean
 
 BUILT_IN = dict(MECHANISMS)
@@ -52,3 +55,12 @@ def plainly_balanced(distances, size):
         all(choice.count(j) >= size for j in range(len(distances[0])))
         for choice in product(*options)
     )
+
+
+def searcher_on(mechanism, reports, predictions, scale, homes=None):
+    return Searcher(Board(mechanism, reports, predictions, scale), homes)
+
+
+def general_search(searcher, agent, home, curve=None):
+    """The search that assumes nothing, on this curve or on the rule's own."""
+    return searcher.general.respond(Question(searcher.board, agent, home, shortcut=curve))

@@ -40,7 +40,7 @@ class Coalition(Strategy):
         if not (members := agent.memory.get("members")):
             return {}
         board, homes = agent.board, agent.everybody[members]
-        reports = joint_deviation(board, members, homes)
+        reports = joint_deviation(agent.searcher, members, homes)
         if reports is None and self.tie == "truth":
             now, honest = (
                 joint_costs(board, members, homes, rows) for rows in (board.reports[members], homes)
@@ -52,5 +52,6 @@ class Coalition(Strategy):
     def is_content(self, agent: "Resident") -> bool:
         members = agent.memory.get("members")
         return (
-            not members or joint_deviation(agent.board, members, agent.everybody[members]) is None
+            not members
+            or joint_deviation(agent.searcher, members, agent.everybody[members]) is None
         )

@@ -41,7 +41,7 @@ class Exaggerate(Strategy):
         away = space.distances(home[None], agent.facilities)[0]
         facility = agent.facilities[away.argmin()]
         if isinstance(space, Euclidean):
-            return np.clip(home + (self.factor - 1) * (home - facility), space.low, space.high)
+            return space.clip(home + (self.factor - 1) * (home - facility))
         assert isinstance(space, Network)
         # The node whose distances from the two are most nearly those of a point in line with them.
         wanted = away.min() * np.array([[self.factor], [abs(self.factor - 1)]])

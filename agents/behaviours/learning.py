@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
-from agents.search.points import spread_over
 from agents.strategy import Strategy, register
 from mechanisms.arrays import Floats
 from mechanisms.base import Number
@@ -20,7 +19,7 @@ class FromMenu(Strategy):
     options: Annotated[int, Field(strict=True, ge=2, le=100_000)] = 25
 
     def meet(self, group: Sequence["Resident"]) -> None:
-        grid = spread_over(group[0].space, self.options)
+        grid = group[0].space.spread(self.options)
         for agent in group:
             agent.memory["grid"] = grid
 
@@ -57,7 +56,7 @@ class NoRegret(FromMenu):
 
     def learn(self, agent: "Resident", cost: float) -> None:
         memory = agent.memory
-        costs = agent.board.curve(agent.index, agent.home, informed=True)(self.menu(agent))
+        costs = agent.searcher.curve(agent.index, agent.home, informed=True)(self.menu(agent))
         memory["totals"] = memory.get("totals", 0) + costs
         memory["range"] = max(memory.get("range", 1e-9 * agent.board.scale), float(np.ptp(costs)))
         memory["rounds"] = memory.get("rounds", 0) + 1

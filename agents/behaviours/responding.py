@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from agents.board import Board
 from agents.search.response import Response
+from agents.searcher import Searcher
 from agents.strategy import Strategy, register
 from mechanisms.arrays import Floats
 from mechanisms.base import Number
@@ -35,15 +35,15 @@ class BestResponse(Strategy):
         return not self._search(agent).regret
 
     def _search(self, agent: "Resident") -> Response:
-        board, home = agent.board, agent.home
+        searcher, home = agent.searcher, agent.home
         if not (self.lie_cost or self.stretch_cost):
-            return board.respond(agent.index, home)
+            return searcher.respond(agent.index, home)
 
         def lying_cost(tries: Floats) -> Floats:
-            stretch = board.space.distances(home[None], tries)[0]
+            stretch = agent.space.distances(home[None], tries)[0]
             return self.lie_cost * (tries != home).any(axis=1) + self.stretch_cost * stretch
 
-        return board.respond_to(agent.index, home, lying_cost=lying_cost)
+        return searcher.respond_to(agent.index, home, lying_cost=lying_cost)
 
 
 @register
@@ -56,26 +56,26 @@ class LevelK(Strategy):
     level: Annotated[int, Field(strict=True, ge=0, le=100)] = 1
 
     def choose(self, agent: "Resident") -> Floats:
-        board, homes = agent.board, agent.everybody
+        searcher, homes = agent.searcher, agent.everybody
         if not self.level:
             return agent.home
-        return _answer(_level(board, homes, self.level - 1), agent.index, agent.home)
+        return _answer(_level(searcher, homes, self.level - 1), agent.index, agent.home)
 
 
-def _level(board: Board, homes: Floats, level: int) -> Board:
+def _level(searcher: Searcher, homes: Floats, level: int) -> Searcher:
     """The round as it would be if everybody were of this level."""
 
-    def imagine() -> Board:
+    def imagine() -> Searcher:
         if not level:
-            return board.imagining(homes)
-        below = _level(board, homes, level - 1)
-        return board.imagining(np.array([_answer(below, *agent) for agent in enumerate(homes)]))
+            return searcher.imagining(homes)
+        below = _level(searcher, homes, level - 1)
+        return searcher.imagining(np.array([_answer(below, *agent) for agent in enumerate(homes)]))
 
-    return board.shared(("level", level), imagine)
+    return searcher.shared(("level", level), imagine)
 
 
-def _answer(board: Board, index: int, home: Floats) -> Floats:
-    found = board.respond(index, home)
+def _answer(searcher: Searcher, index: int, home: Floats) -> Floats:
+    found = searcher.respond(index, home)
     return home if found.truth_is_best else found.report
 
 
@@ -98,9 +98,9 @@ class FictitiousPlay(Strategy):
             del past[: -(self.window or len(past))]
 
     def choose(self, agent: "Resident") -> Floats:
-        board, past = agent.board, agent.memory["past"]
-        profiles = board.shared(("past", id(past)), lambda: _tallied(past))
-        return self.settle(agent, board.respond_to(agent.index, agent.home, profiles=profiles))
+        searcher, past = agent.searcher, agent.memory["past"]
+        profiles = searcher.shared(("past", id(past)), lambda: _tallied(past))
+        return self.settle(agent, searcher.respond_to(agent.index, agent.home, profiles=profiles))
 
 
 def _tallied(profiles: list[Floats]) -> list[Any]:

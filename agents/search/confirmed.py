@@ -4,16 +4,21 @@ Only costs from the plain rule enter the response, so a gain that it states is r
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from math import inf
 
 import numpy as np
 
-from agents.search.mixture import MixedEstimate
+from agents.board import Board
+from agents.search.base import BoardSnapshot, Question, Search
 from agents.search.response import CURRENT, EQUALLY_GOOD, TRUTH, Response, tolerance_at
 from mechanisms.arrays import Floats
+from mechanisms.lotteries.lottery import Lottery
+from mechanisms.pricing.shape import Estimate, Estimator
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
+from mechanisms.what_if import Viewpoint
 
 # Calls of the plain rule for one response, besides one for the truth.
 MOST_CONFIRMATIONS = 3
@@ -33,9 +38,85 @@ STARTS, MOST_STEPS = 6, 24
 FIRST_STEP, LAST_STEP, APART, SHUNNED = 0.25, 5e-4, 0.3, 0.02
 # A start is given up once its step is less than this many times what it lags behind the best.
 CATCHING_UP = 3
+# With up to so many reports in R^d, the estimator is rebuilt after every so many moves.
+FEW_REPORTS, MOVES_AN_ESTIMATOR = 60, 5
 
 
-def confirmed_response(
+@dataclass(frozen=True)
+class MixedEstimate:
+    """An `Estimate` of what an agent minimises, from one for each round that it thinks possible."""
+
+    question: Question
+    parts: list[Estimate]
+
+    def costs(self, tries: Floats) -> Floats:
+        return self.question.mean([part.costs for part in self.parts], tries)
+
+    def suggestions(self) -> Floats:
+        likeliest = np.argmax([chance for _, chance in self.question.views])
+        return self.parts[likeliest].suggestions()
+
+    def explore(self, reports: Floats) -> bool:
+        return sum(part.explore(reports) for part in self.parts) > 0
+
+
+class ConfirmedSearch(Search):
+    """For a rule that has no exact curve, but whose shape has an estimator."""
+
+    def __init__(self, board: Board, snapshot: BoardSnapshot) -> None:
+        super().__init__(board, snapshot)
+        self._estimator: Estimator | None = None
+        self._estimated, self._moves = snapshot.reports, 0
+        # What the plain rule made of the reports that the latest search tried, by agent and report.
+        self._confirmed: dict[tuple[int, bytes], Lottery] = {}
+
+    def moved(self, agent: int, old: Floats) -> None:
+        board = self.board
+        if self._confirmed:
+            board.known_lottery = self._confirmed.get((agent, board.reports[agent].tobytes()))
+            self._confirmed.clear()
+        self._moves += 1
+        # Rebuild the estimator every few moves: in a small game it soon goes stale.
+        is_due = len(board.reports) <= FEW_REPORTS and self._moves % MOVES_AN_ESTIMATOR == 0
+        if is_due and isinstance(board.space, Euclidean):
+            self._estimator, self._estimated = None, board.reports.copy()
+
+    def respond(self, question: Question) -> Response | None:
+        board, home = self.board, question.home
+        if not question.reruns_the_rule:
+            return None
+        self._estimator = self._estimator or board.mechanism.shape_in_force().estimator(
+            self._estimated
+        )
+        if self._estimator is None:
+            return None
+        standing = board.lottery.placements[0]
+        parts = [self._estimator.estimate(view, standing) for view, _ in question.views]
+        self._confirmed.clear()
+
+        def confirm(report: Floats) -> float:
+            cost = float(question.lying_cost(report[None])[0]) if question.lying_cost else 0.0
+            for (view, chance), part in zip(question.views, parts, strict=True):
+                lottery = self._rerun(view, report)
+                part.learn(report, lottery.placements[0])
+                cost += chance * float(lottery.expected_costs(board.space, home[None])[0])
+            return cost
+
+        estimate, current = MixedEstimate(question, parts), board.reports[question.agent].copy()
+        return _confirmed_response(board.space, home, current, estimate, confirm, board.scale)
+
+    def _rerun(self, view: Viewpoint, report: Floats) -> Lottery:
+        """The plain rule's answer, which is kept in case the agent does send this report."""
+        standing = view.reports is self.board.reports
+        if standing and (report == view.reports[view.agent]).all():
+            return self.board.lottery
+        lottery = self.board.mechanism.lottery(view.profile(report), view.predictions)
+        if standing:
+            self._confirmed[view.agent, report.tobytes()] = lottery
+        return lottery
+
+
+def _confirmed_response(
     space: Space,
     home: Floats,
     current: Floats,

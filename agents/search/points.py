@@ -1,18 +1,29 @@
-"""The search for any rule: price many reports, and in R^d refine the best by a pattern search."""
+"""The search for any rule in R^d: price many reports, and refine the best by a pattern search."""
 
-from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.search.response import CURRENT, EQUALLY_GOOD, TRUTH, Response, tolerance_at
+from agents.search.base import Question, Search
+from agents.search.response import (
+    COST,
+    CURRENT,
+    CURRENT_COST,
+    EQUALLY_GOOD,
+    RULED_OUT,
+    TOLERANCE,
+    TRUTH,
+    TRUTH_COST,
+    Response,
+    smallest_best_lie,
+    tolerance_in_flat_space,
+)
 from mechanisms.arrays import Floats, evenly_picked, in_order
-from mechanisms.lotteries.lottery import chunks
-from mechanisms.spaces.base import Space
+from mechanisms.compilation import portable
+from mechanisms.pricing.trackers.protocol import price
 from mechanisms.spaces.euclidean import Euclidean
-from mechanisms.spaces.network import Network
-from mechanisms.what_if import CostCurve
 
 MOST_OTHER_REPORTS = 48
 MOST_REFINEMENTS = 80
@@ -28,101 +39,83 @@ GROWTH = 4
 LINE_REACH, PLANE_REACH = 1 / 64, 1 / 8
 
 
-def spread_over(space: Space, count: int) -> Floats:
-    """About `count` reports that cover the space."""
-    if isinstance(space, Network):
-        return space.nodes[evenly_picked(len(space.nodes), count)]
-    assert isinstance(space, Euclidean)
-    per_axis = round(count ** (1 / space.dimensions))
-    if per_axis >= 2 and per_axis**space.dimensions <= 2 * count:
-        return np.array(list(product(*np.linspace(space.low, space.high, per_axis).T)))
-    return space.sample(np.random.default_rng(0), count)
-
-
-def priced(curve: CostCurve, tries: Floats, effort: int) -> Floats:
-    """`curve(tries)` in batches that fit the cache, when one try needs arrays of size `effort`."""
-    return np.concatenate([curve(tries[part]) for part in chunks(len(tries), effort)])
-
-
-def best_response(
-    space: Space, tries: Floats, curve: CostCurve, scale: float, effort: int
-) -> Response:
-    """Price the `tries`, of which the truth and the current report come first, and refine the best.
-
-    `scale` is a typical distance, and `effort` about the size of the arrays behind one try.
-    """
-    tried = 0
-
-    def counted(some: Floats) -> Floats:
-        nonlocal tried
-        tried += len(some)
-        return curve(some)
-
-    costs = priced(counted, tries, effort)
-    truth_cost, current_cost = float(costs[TRUTH]), float(costs[CURRENT])
-    tolerance = float(tolerance_at(space, tries[:1], scale, costs[:1])[0])
-
-    seeds = _seeds(space, tries, costs, tolerance)
-    places, paid = tries[seeds], costs[seeds]
-    if isinstance(space, Euclidean):
-        places, paid = _refine(space, counted, places, paid, tolerance)
-    best = int(np.argmax(paid <= paid.min() + EQUALLY_GOOD * tolerance))
-    return Response(
-        places[best], float(paid[best]), truth_cost, current_cost, tolerance, tried=tried
-    )
-
-
-@dataclass(frozen=True)
-class Tries:
-    """Reports worth trying in R^d: `offsets + factors * home`, and then those that are `shared`.
+class SearchPlan(NamedTuple):
+    """What every agent tries, `fixed + from_home * home` within the bounds, and how it refines that.
 
     The first two rows are kept for the truth and the current report.
     """
 
-    space: Euclidean
-    offsets: Floats
-    factors: Floats
-    shared: Floats
+    fixed: Floats
+    from_home: Floats
+    low: Floats
+    high: Floats
+    diameter: float
+    scale: float
+    steps: Floats
+    lengths: Floats
 
-    @classmethod
-    def among(cls, space: Euclidean, reports: Floats, landmarks: Floats) -> "Tries":
-        """`landmarks` are places where the facilities stand."""
-        d, least, greatest = space.dimensions, reports.min(axis=0), reports.max(axis=0)
-        others = in_order(reports)[evenly_picked(len(reports), MOST_OTHER_REPORTS)]
-        marks = np.vstack([landmarks, least, greatest])
-        # Outcomes bend or jump where a report meets another, or changes sides between two places.
-        offsets = [np.zeros((2, d)), -marks, 2 * marks]
-        factors = [np.ones((2, d)), np.full(marks.shape, 2), np.full(marks.shape, -1)]
-        shared = [
-            others,
-            (marks[:, None] + marks).reshape(-1, d) / 2,
-            grid(space, space.low, space.high),
-        ]
-        if np.linalg.norm(greatest - least) < space.diameter / 2:
-            # Wide bounds would leave the grid too coarse where the people are.
-            margin = (greatest - least) / 2
-            shared.append(grid(space, least - margin, greatest + margin))
-        if d == 1:
-            shared.append((others[1:] + others[:-1]) / 2)
-        else:
-            # Lies about one coordinate alone.
-            axes = np.repeat(np.eye(d)[:16], 9, axis=0)
-            offsets.append(
-                axes * np.tile(np.linspace(space.low, space.high, 9), (len(axes) // 9, 1))
-            )
-            factors.append(1 - axes)
-        return cls(
-            space,
-            np.vstack(offsets),
-            np.vstack(factors),
-            np.clip(np.vstack(shared), space.low, space.high),
-        )
 
-    def of(self, home: Floats, report: Floats) -> Floats:
-        """All the tries of an agent with this home and this current report."""
-        own = np.clip(self.offsets + self.factors * home, self.space.low, self.space.high)
-        own[:2] = home, report
-        return np.vstack([own, self.shared])
+class PatternSearch(Search):
+    """Assumes nothing of the rule, and so is never complete."""
+
+    _plan: tuple[int, SearchPlan] | None = None
+
+    @property
+    def plan(self) -> SearchPlan:
+        # Among many reports, those of the snapshot are as good to try as the latest.
+        few = len(self.board.reports) <= 2 * MOST_OTHER_REPORTS
+        source = self.board if few else self.snapshot
+        if self._plan is None or self._plan[0] != source.version:
+            space, landmarks = self.board.space, self.snapshot.landmarks
+            assert isinstance(space, Euclidean)
+            plan = _plan_among(space, source.reports, landmarks, self.board.scale)
+            self._plan = source.version, plan
+        return self._plan[1]
+
+    def respond(self, question: Question) -> Response:
+        home, report = question.truth_and_current
+        pricer, best, figures = _Pricer(question), np.empty(len(home)), np.empty(4)
+        pattern_search(pricer, self.plan, home, report, best, figures)
+        cost, truth_cost, current_cost, tolerance = figures.tolist()
+        return Response(best, cost, truth_cost, current_cost, tolerance, tried=pricer.tried)
+
+
+class _Pricer:
+    """Prices tries as a tracker does, and counts them."""
+
+    def __init__(self, question: Question) -> None:
+        self._question, self.tried = question, 0
+
+    def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
+        self.tried += len(tries)
+        costs[:] = self._question.costs(tries)
+
+
+def _plan_among(space: Euclidean, reports: Floats, landmarks: Floats, scale: float) -> SearchPlan:
+    """`landmarks` are places where the facilities stand."""
+    d, least, greatest = space.dimensions, reports.min(axis=0), reports.max(axis=0)
+    others = in_order(reports)[evenly_picked(len(reports), MOST_OTHER_REPORTS)]
+    marks = np.vstack([landmarks, least, greatest])
+    # Outcomes bend or jump where a report meets another, or changes sides between two places.
+    offsets = [np.zeros((2, d)), -marks, 2 * marks]
+    factors = [np.ones((2, d)), np.full(marks.shape, 2), np.full(marks.shape, -1)]
+    midpoints = (marks[:, None] + marks).reshape(-1, d) / 2
+    shared = [others, midpoints, grid(space, space.low, space.high)]
+    if np.linalg.norm(greatest - least) < space.diameter / 2:
+        # Wide bounds would leave the grid too coarse where the people are.
+        margin = (greatest - least) / 2
+        shared.append(grid(space, least - margin, greatest + margin))
+    if d == 1:
+        shared.append((others[1:] + others[:-1]) / 2)
+    else:
+        # Lies about one coordinate alone.
+        axes = np.repeat(np.eye(d)[:16], 9, axis=0)
+        offsets.append(axes * np.tile(np.linspace(space.low, space.high, 9), (len(axes) // 9, 1)))
+        factors.append(1 - axes)
+    fixed = np.vstack(offsets + shared)
+    from_home = np.vstack(factors + [np.zeros_like(rows) for rows in shared])
+    box = space.low, space.high, space.diameter
+    return SearchPlan(fixed, from_home, *box, float(scale), *stencil(d))
 
 
 def grid(space: Euclidean, low: Floats, high: Floats) -> Floats:
@@ -152,36 +145,59 @@ def stencil(dimensions: int) -> tuple[Floats, Floats]:
     return steps, np.repeat(lengths, len(directions))
 
 
-def first_reach(space: Euclidean) -> float:
-    """The refinement's first and longest step."""
-    return space.diameter * (LINE_REACH if space.dimensions == 1 else PLANE_REACH)
+@portable
+def pattern_search(
+    pricer: Any, plan: SearchPlan, home: Floats, report: Floats, best: Floats, figures: Floats
+) -> None:
+    """Fill in the `best` report and its `figures`. `pricer` has a tracker's method `price`."""
+    tries = _within(plan, plan.fixed + plan.from_home * home)
+    for axis in range(len(home)):
+        tries[TRUTH, axis], tries[CURRENT, axis] = home[axis], report[axis]
+    costs = np.empty(len(tries))
+    price(pricer, home, tries, costs)
+    tolerance = tolerance_in_flat_space(home, plan.scale, costs[TRUTH])
+    figures[COST], figures[TOLERANCE] = np.inf, tolerance
+    figures[TRUTH_COST], figures[CURRENT_COST] = costs[TRUTH], costs[CURRENT]
 
-
-def _seeds(space: Space, tries: Floats, costs: Floats, tolerance: float) -> list[int]:
-    """The best try, with the smallest lie among equals, and the best one well away from it."""
-    lies = space.distances(tries[:1], tries)[0]
-    best = int(np.where(costs <= costs.min() + EQUALLY_GOOD * tolerance, lies, np.inf).argmin())
-    afar = space.distances(tries[best, None], tries)[0] > WELL_APART * space.diameter
-    rival = int(np.where(afar, costs, np.inf).argmin())
-    return [best, rival] if afar[rival] and costs[rival] < costs[0] - tolerance else [best]
-
-
-def _refine(
-    space: Euclidean, curve: CostCurve, places: Floats, paid: Floats, tolerance: float
-) -> tuple[Floats, Floats]:
-    """Pattern search from each place, down to steps that the tolerance cannot tell apart."""
-    steps, lengths = stencil(space.dimensions)
-    for seed in range(len(places)):
-        reach = first_reach(space)
+    # From each start, step on while that pays, down to steps that the tolerance cannot tell apart.
+    prices = np.empty(len(plan.steps))
+    for start in _starts(tries, costs, plan.diameter, tolerance):
+        place, paid = tries[start], costs[start]
+        reach = plan.diameter * (LINE_REACH if len(home) == 1 else PLANE_REACH)
         for _ in range(MOST_REFINEMENTS):
-            if reach < tolerance or paid[seed] <= EQUALLY_GOOD * tolerance:
+            if reach < tolerance or paid <= EQUALLY_GOOD * tolerance:
                 break
-            tries = np.clip(places[seed] + reach * steps, space.low, space.high)
-            costs = curve(tries)
-            best = costs.argmin()
-            if costs[best] < paid[seed] - LEAST_PROGRESS * tolerance:
-                places[seed], paid[seed] = tries[best], costs[best]
-                reach *= GROWTH * lengths[best]
+            around = _within(plan, place + reach * plan.steps)
+            price(pricer, home, around, prices)
+            step = prices.argmin()
+            if prices[step] < paid - LEAST_PROGRESS * tolerance:
+                place, paid = around[step], prices[step]
+                reach *= GROWTH * plan.lengths[step]
             else:
-                reach *= lengths[-1] / 2
-    return places, paid
+                reach *= plan.lengths[-1] / 2
+        if paid < figures[COST] - EQUALLY_GOOD * tolerance:
+            figures[COST] = paid
+            for axis in range(len(home)):
+                best[axis] = place[axis]
+
+
+@portable
+def _starts(tries: Floats, costs: Floats, diameter: float, tolerance: float) -> list[int]:
+    """The best try, and the best one well away from it if that beats the truth too."""
+    first = smallest_best_lie(costs, _distances(tries, tries[TRUTH]), tolerance)
+    afar = costs + RULED_OUT * (_distances(tries, tries[first]) <= WELL_APART * diameter)
+    second = int(afar.argmin())
+    return [first, second] if afar[second] < costs[TRUTH] - tolerance else [first]
+
+
+@portable
+def _within(plan: SearchPlan, points: Floats) -> Floats:
+    return np.minimum(np.maximum(points, plan.low), plan.high)
+
+
+@portable
+def _distances(points: Floats, origin: Floats) -> Floats:
+    squares = np.zeros(len(points))
+    for axis in range(len(origin)):
+        squares = squares + (points[:, axis] - origin[axis]) ** 2
+    return np.sqrt(squares)

@@ -1,9 +1,10 @@
-"""Turns of many agents in one call, through a tracker that lists each agent's candidates."""
+"""Turns of many agents in one call, through a tracker."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from agents.search.points import SearchPlan, pattern_search
 from agents.search.response import (
     COST,
     CURRENT,
@@ -16,13 +17,22 @@ from agents.search.response import (
 )
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import portable
-from mechanisms.pricing.trackers.protocol import CompleteTracker, Tracker
+from mechanisms.pricing.trackers.protocol import (
+    CompleteTracker,
+    Tracker,
+    candidates,
+    focus,
+    join,
+    leave,
+    prefetch,
+    price,
+)
 
 # What each agent does with its response: nothing, or send it under one of the two tie rules.
 STAY, MOVE_OR_KEEP, MOVE_OR_TRUTH = 0, 1, 2
 
 
-class Population(NamedTuple):
+class Crowd(NamedTuple):
     """Everybody's homes and standing reports, the bounds, and a typical distance."""
 
     homes: Floats
@@ -34,32 +44,31 @@ class Population(NamedTuple):
 
 @portable
 def replace_report(tracker: Tracker, agent: int, old: Floats, new: Floats) -> None:
-    tracker.leave(agent, old)
-    tracker.join(agent, new)
+    leave(tracker, agent, old)
+    join(tracker, agent, new)
 
 
 @portable
-def price_tries(
-    tracker: Tracker, agent: int, home: Floats, report: Floats, tries: Floats
-) -> Floats:
+def price_tries(tracker: Tracker, crowd: Crowd, agent: int, tries: Floats) -> Floats:
+    home, report = crowd.homes[agent], crowd.reports[agent]
     costs = np.empty(len(tries))
-    tracker.leave(agent, report)
-    tracker.focus(agent, home)
-    tracker.price(home, tries, costs)
-    tracker.join(agent, report)
+    leave(tracker, agent, report)
+    focus(tracker, agent, home)
+    price(tracker, home, tries, costs)
+    join(tracker, agent, report)
     return costs
 
 
 @portable
-def prefetched(tracker: Tracker, people: Population, queue: Ints) -> tuple[Floats, Floats]:
+def prefetched(tracker: Tracker, crowd: Crowd, queue: Ints) -> tuple[Floats, Floats]:
     """The queue's homes and reports. One loop waits for memory once, and not once each turn."""
-    d = people.homes.shape[1]
+    d = crowd.homes.shape[1]
     homes, reports = np.empty((len(queue), d)), np.empty((len(queue), d))
-    tracker.prefetch(queue)
+    prefetch(tracker, queue)
     for turn in range(len(queue)):
         for axis in range(d):
-            homes[turn, axis] = people.homes[queue[turn], axis]
-            reports[turn, axis] = people.reports[queue[turn], axis]
+            homes[turn, axis] = crowd.homes[queue[turn], axis]
+            reports[turn, axis] = crowd.reports[queue[turn], axis]
     return homes, reports
 
 
@@ -75,27 +84,27 @@ def act(action: int, figures: Floats, home: Floats, best: Floats, report: Floats
 
 @portable
 def respond_in_turn(
-    tracker: CompleteTracker, people: Population, queue: Ints, action: int
+    tracker: CompleteTracker, crowd: Crowd, queue: Ints, action: int
 ) -> tuple[Floats, Floats]:
     """Each agent's best report and its figures. A move is made before the next agent's turn."""
-    homes, found = prefetched(tracker, people, queue)
+    homes, found = prefetched(tracker, crowd, queue)
     figures, d = np.empty((len(queue), 4)), homes.shape[1]
     tries, costs = np.empty((0, d)), np.empty(0)
     for turn in range(len(queue)):
         agent = queue[turn]
-        home, report = homes[turn], people.reports[agent]
-        tracker.leave(agent, report)
-        tracker.focus(agent, home)
-        candidates = tracker.candidates(home, people.low, people.high, people.scale)
-        if len(tries) != 2 + len(candidates):
-            tries, costs = np.empty((2 + len(candidates), d)), np.empty(2 + len(candidates))
+        home, report = homes[turn], crowd.reports[agent]
+        leave(tracker, agent, report)
+        focus(tracker, agent, home)
+        listed = candidates(tracker, home, crowd.low, crowd.high, crowd.scale)
+        if len(tries) != 2 + len(listed):
+            tries, costs = np.empty((2 + len(listed), d)), np.empty(2 + len(listed))
         for axis in range(d):
             tries[TRUTH, axis], tries[CURRENT, axis] = home[axis], report[axis]
-            for row in range(len(candidates)):
-                tries[2 + row, axis] = candidates[row, axis]
-        tracker.price(home, tries, costs)
+            for row in range(len(listed)):
+                tries[2 + row, axis] = listed[row, axis]
+        price(tracker, home, tries, costs)
 
-        tolerance = tolerance_in_flat_space(home, people.scale, costs[TRUTH])
+        tolerance = tolerance_in_flat_space(home, crowd.scale, costs[TRUTH])
         least, best = np.inf, 0
         for cost in costs:
             least = min(least, cost)
@@ -106,5 +115,23 @@ def respond_in_turn(
         figures[turn, COST], figures[turn, TOLERANCE] = costs[best], tolerance
         figures[turn, TRUTH_COST], figures[turn, CURRENT_COST] = costs[TRUTH], costs[CURRENT]
         act(action, figures[turn], home, found[turn], report)
-        tracker.join(agent, report)
+        join(tracker, agent, report)
+    return found, figures
+
+
+@portable
+def search_in_turn(
+    tracker: Tracker, crowd: Crowd, plan: SearchPlan, queue: Ints, action: int
+) -> tuple[Floats, Floats]:
+    """`respond_in_turn`, with a pattern search in place of the candidates."""
+    homes, found = prefetched(tracker, crowd, queue)
+    figures = np.empty((len(queue), 4))
+    for turn in range(len(queue)):
+        agent = queue[turn]
+        home, report = homes[turn], crowd.reports[agent]
+        leave(tracker, agent, report)
+        focus(tracker, agent, home)
+        pattern_search(tracker, plan, home, report, found[turn], figures[turn])
+        act(action, figures[turn], home, found[turn], report)
+        join(tracker, agent, report)
     return found, figures

@@ -1,4 +1,4 @@
-"""What a search returns, and the limits that the plain and the compiled searches share."""
+"""What a search returns, and the tolerance that all searches share."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ RELATIVE_TOLERANCE = 1e-9
 # Reports within this share of the tolerance rank as equally good. It is well under 1, so that the
 # one which is preferred leaves no gain that counts.
 EQUALLY_GOOD = 1 / 8
+# Added to a cost or a distance in place of `np.where`, which takes seconds to compile.
+RULED_OUT = 1e300
 # Every list of tries starts with these two.
 TRUTH, CURRENT = 0, 1
 # The columns in which a queue of agents leaves the figures of its responses.
@@ -70,9 +72,14 @@ def tolerance_in_flat_space(home: Floats, scale: float, cost: float) -> float:
     return tolerance
 
 
-def first_best(space: Space, tries: Floats, costs: Floats, scale: float, exact: bool) -> Response:
-    """The response that takes the first of the equally good `tries`, so the truth if it is one."""
-    tolerance = float(tolerance_at(space, tries[:1], scale, costs[:1])[0])
-    best = int((costs <= costs.min() + EQUALLY_GOOD * tolerance).argmax())
-    figures = costs[[best, TRUTH, CURRENT]].tolist()
-    return Response(tries[best], figures[0], figures[1], figures[2], tolerance, exact, len(tries))
+@portable
+def smallest_best_lie(costs: Floats, lies: Floats, tolerance: float) -> int:
+    """Of the equally good tries, the one that lies nearest to home."""
+    worse = costs > costs[costs.argmin()] + EQUALLY_GOOD * tolerance
+    return int((lies + RULED_OUT * worse).argmin())
+
+
+def response_at(best: int, tries: Floats, costs: Floats, tolerance: float, exact: bool) -> Response:
+    """The response that takes row `best` of the tries."""
+    cost, truth_cost, current_cost = costs[[best, TRUTH, CURRENT]].tolist()
+    return Response(tries[best], cost, truth_cost, current_cost, tolerance, exact, len(tries))

@@ -1,58 +1,92 @@
 """Best responses through a mechanism's tracker, for one agent or for a queue of them."""
 
-from collections.abc import Callable
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, cast
+from typing import Any
 
 import numpy as np
 
+from agents.board import Board
 from agents.search import queue as queued
-from agents.search.points import Tries
+from agents.search.base import BoardSnapshot, Question, Search
+from agents.search.points import PatternSearch
 from agents.search.response import COST, CURRENT_COST, TOLERANCE, Response
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import Lazy
-from mechanisms.pricing.trackers.protocol import CompleteTracker, Tracker
+from mechanisms.spaces.euclidean import Euclidean
 from mechanisms.what_if import CostCurve
 
-if TYPE_CHECKING:
-    from agents.search.compiled import Plan
+# From so many agents, a light tracker prices a list of tries sooner than NumPy does.
+TRACKED_CURVES_FROM = 1000
 
 _replace_report, _price_tries = Lazy(queued.replace_report), Lazy(queued.price_tries)
-_respond_in_turn = Lazy(queued.respond_in_turn)
+_respond_in_turn, _search_in_turn = Lazy(queued.respond_in_turn), Lazy(queued.search_in_turn)
 
 
-class TrackedSearch:
-    """It shares the reports with the board, and is told of every change that it did not make."""
+class TrackedSearch(Search):
+    """Prices tries by running figures. Without a list of candidates, it runs the `general` search."""
 
     def __init__(
-        self, tracker: Tracker, people: queued.Population, tries: Callable[[], Tries], tested: bool
+        self, board: Board, snapshot: BoardSnapshot, homes: Floats | None, general: PatternSearch
     ) -> None:
-        self._tracker, self._people, self._tries = tracker, people, tries
-        # Without candidates, a response comes from a search that starts with `tries`.
-        self._has_candidates = hasattr(tracker, "candidates")
-        self.exact = self._has_candidates and tested
-        # The work of one turn in Python, as `Lazy` counts it.
-        self._turn = 1.0 if tracker.is_light() else inf
+        super().__init__(board, snapshot)
+        self._homes, self._general = homes, general
+        self.reset()
+
+    def reset(self) -> None:
+        """Drop the tracker. The next question makes one from the reports as they then stand."""
+        self._tracker: Any = None
+        self._is_known = False
 
     @property
-    def is_light(self) -> bool:
-        return self._turn < inf
+    def is_available(self) -> bool:
+        board = self.board
+        if not self._is_known and self._homes is not None and not board.guesses:
+            if isinstance(board.space, Euclidean):
+                shape = board.mechanism.shape_in_force()
+                self._tracker = shape.tracker(board.reports, board.predictions, self._crowd.homes)
+            self._is_known = True
+        return self._tracker is not None
 
-    def before_change(self, agent: int, report: Floats) -> None:
-        old, new = self._people.reports[agent], np.array(report, dtype=float)
-        _replace_report.after(self._turn)(self._tracker, agent, old, new)
+    @property
+    def is_cheaper_than_a_memo(self) -> bool:
+        """Among many agents, remembered responses would take more memory than they save time."""
+        return len(self.board.reports) >= TRACKED_CURVES_FROM and self.is_available
 
-    def curve(self, agent: int) -> CostCurve:
-        home, report = self._people.homes[agent], self._people.reports[agent]
+    @property
+    def is_exact(self) -> bool:
+        return hasattr(self._tracker, "candidates") and self.board.mechanism.has_tested_prices
+
+    @cached_property
+    def _crowd(self) -> queued.Crowd:
+        board, space, homes = self.board, self.board.space, np.ascontiguousarray(self._homes)
+        assert isinstance(space, Euclidean)
+        return queued.Crowd(homes, board.reports, space.low, space.high, float(board.scale))
+
+    def _steps(self, turns: int) -> float:
+        """The work of so many turns in Python, as `Lazy` counts it."""
+        return turns if self._tracker.is_light() else inf
+
+    def moved(self, agent: int, old: Floats) -> None:
+        if self._tracker is not None:
+            new = self.board.reports[agent]
+            _replace_report.after(self._steps(1))(self._tracker, agent, old, new)
+
+    def curve(self, agent: int) -> CostCurve | None:
+        """The agent's costs, if the tracker is the quickest way to them."""
+        few = len(self.board.reports) < TRACKED_CURVES_FROM
+        if not self.is_available or (few and self._tracker.is_light()):
+            return None
         return lambda tries: _price_tries.after(inf)(
-            self._tracker, agent, home, report, np.array(tries, order="C")
+            self._tracker, self._crowd, agent, np.array(tries, order="C")
         )
 
-    def respond(self, agent: int) -> Response:
-        found, figures = self._search(np.array([agent]), queued.STAY)
+    def respond(self, question: Question) -> Response | None:
+        if question.profiles or question.lying_cost or not self.is_available:
+            return None
+        found, figures = self._search(np.array([question.agent]), queued.STAY)
         cost, truth_cost, current_cost, tolerance = figures[0].tolist()
-        return Response(found[0], cost, truth_cost, current_cost, tolerance, self.exact)
+        return Response(found[0], cost, truth_cost, current_cost, tolerance, self.is_exact)
 
     def regrets(self, queue: Ints) -> Floats:
         figures = self._search(queue, queued.STAY)[1]
@@ -61,18 +95,13 @@ class TrackedSearch:
 
     def move_in_turn(self, queue: Ints, tie: str) -> None:
         """Each agent sends its best response before the next one searches."""
+        before = self.board.reports[queue]
         self._search(queue, queued.MOVE_OR_KEEP if tie == "keep" else queued.MOVE_OR_TRUTH)
+        if (before != self.board.reports[queue]).any():
+            self.board.note_change()
 
     def _search(self, queue: Ints, action: int) -> tuple[Floats, Floats]:
-        if self._has_candidates:
-            respond = _respond_in_turn.after(self._turn * len(queue))
-            return respond(cast(CompleteTracker, self._tracker), self._people, queue, action)
-        from agents.search.compiled import search_in_turn
-
-        return search_in_turn(self._tracker, self._people, self._plan, queue, action)
-
-    @cached_property
-    def _plan(self) -> "Plan":
-        from agents.search.compiled import plan_of
-
-        return plan_of(self._tries())
+        tracker, crowd, steps = self._tracker, self._crowd, self._steps(len(queue))
+        if hasattr(tracker, "candidates"):
+            return _respond_in_turn.after(steps)(tracker, crowd, queue, action)
+        return _search_in_turn.after(steps)(tracker, crowd, self._general.plan, queue, action)

@@ -141,16 +141,11 @@ class Lottery:
                 placements[0, :-1, 0], placements[:, -1, 0], self.probabilities, homes[:, 0]
             )
         costs = np.zeros(len(homes))
-        for part, distances in self._distances(space, homes):
+        for part, distances in self.distances(space, homes):
             costs += (self.probabilities[part, None] * distances).sum(axis=0)
         return costs
 
-    def cheapest(self, space: Space, homes: Floats) -> Floats:
-        """The placement among the outcomes that serves these homes best."""
-        totals = [distances.sum(axis=1) for _, distances in self._distances(space, homes)]
-        return self.placements[np.concatenate(totals).argmin()]
-
-    def _distances(self, space: Space, homes: Floats) -> Iterator[tuple[slice, Floats]]:
+    def distances(self, space: Space, homes: Floats) -> Iterator[tuple[slice, Floats]]:
         """For a slice of the outcomes at a time, each home's distance to its nearest facility."""
         placements = self.placements
         for part in chunks(len(placements), len(homes)):

@@ -20,7 +20,7 @@ from mechanisms.solvers.line import TIE
 NUDGE = 1e-10
 # Otherwise it goes this far, so that its effect survives the next agent's small move.
 SAFE_STEP = 0.01
-# A trough's row. Its total is COST plus the distance from r to the interval from LOW to HIGH.
+# A placement's curve, as a row: its total is COST plus the distance from r to [LOW, HIGH].
 # The facility that r joins follows r from BEND to HIGH.
 COST, LOW, HIGH, BEND = 0, 1, 2, 3
 
@@ -32,19 +32,19 @@ def tie_width(total: float, noise: float, k: int) -> float:
 
 
 @portable
-def trough_candidates(
-    troughs: Floats, noise: float, k: int, home: float, low: float, high: float, scale: float
+def median_candidates(
+    curves: Floats, noise: float, k: int, home: float, low: float, high: float, scale: float
 ) -> Floats:
     """A complete list of reports for a k-median. `noise` is that of `solvers.line.Runs`."""
-    bends = np.empty((3 * len(troughs) + 2, 2))
+    bends = np.empty((3 * len(curves) + 2, 2))
     bends[0, 0], bends[0, 1], bends[1, 0], bends[1, 1] = low, 0.0, high, 0.0
     count = 2
-    for row in range(len(troughs)):
+    for row in range(len(curves)):
         for field in range(LOW, BEND + 1):
-            place = troughs[row, field]
+            place = curves[row, field]
             if low < place < high and not _is_listed(bends, count, place):
-                least = _envelope(troughs, place)
-                if _total(troughs, row, place) <= least + tie_width(least, noise, k):
+                least = _envelope(curves, place)
+                if _total(curves, row, place) <= least + tie_width(least, noise, k):
                     bends[count, 0], bends[count, 1] = place, tie_width(least, noise, k)
                     count += 1
     _sort(bends, count)
@@ -56,47 +56,47 @@ def trough_candidates(
         filled += 1
         if index + 1 < count:
             filled = _add_crossings(
-                troughs, bends[index, 0], bends[index + 1, 0], noise, k, points, filled
+                curves, bends[index, 0], bends[index + 1, 0], noise, k, points, filled
             )
     return around(points[:filled], home, scale)
 
 
 @portable
-def _total(troughs: Floats, row: int, report: float) -> float:
-    return troughs[row, COST] + max(troughs[row, LOW] - report, report - troughs[row, HIGH], 0.0)
+def _total(curves: Floats, row: int, report: float) -> float:
+    return curves[row, COST] + max(curves[row, LOW] - report, report - curves[row, HIGH], 0.0)
 
 
 @portable
-def _envelope(troughs: Floats, report: float) -> float:
+def _envelope(curves: Floats, report: float) -> float:
     least = math.inf
-    for row in range(len(troughs)):
-        least = min(least, _total(troughs, row, report))
+    for row in range(len(curves)):
+        least = min(least, _total(curves, row, report))
     return least
 
 
 @portable
 def _add_crossings(
-    troughs: Floats, start: float, end: float, noise: float, k: int, points: Floats, filled: int
+    curves: Floats, start: float, end: float, noise: float, k: int, points: Floats, filled: int
 ) -> int:
     """Add where the envelope changes hands between two bends. Return how many rows are filled."""
     # The lowest rising and falling lines, by their values at `start` and at `end`.
     rising = falling = math.inf
-    for row in range(len(troughs)):
-        if troughs[row, HIGH] <= start:
-            rising = min(rising, _total(troughs, row, start))
-        elif troughs[row, LOW] >= end:
-            falling = min(falling, _total(troughs, row, end))
+    for row in range(len(curves)):
+        if curves[row, HIGH] <= start:
+            rising = min(rising, _total(curves, row, start))
+        elif curves[row, LOW] >= end:
+            falling = min(falling, _total(curves, row, end))
     # The envelope rises until `up`, is flat at `top`, and falls from `down`.
     up = down = start
     top = math.inf
     if max(rising, falling) < math.inf:
         up = down = start + (end - start + (falling - rising)) / 2
         top = rising + (up - start)
-    for row in range(len(troughs)):
-        cost = troughs[row, COST]
+    for row in range(len(curves)):
+        cost = curves[row, COST]
         left, right = start + (cost - rising), end - (cost - falling)
-        covers = troughs[row, LOW] <= max(left, start) and min(right, end) <= troughs[row, HIGH]
-        if cost < top and covers and troughs[row, HIGH] > start and troughs[row, LOW] < end:
+        covers = curves[row, LOW] <= max(left, start) and min(right, end) <= curves[row, HIGH]
+        if cost < top and covers and curves[row, HIGH] > start and curves[row, LOW] < end:
             up, down, top = left, right, cost
     for place in (up, down):
         if start < place < end and place != points[filled - 1, 0]:

@@ -39,7 +39,7 @@ class ProportionalDraw(Shape):
     def candidates(self, view: Viewpoint, scale: float) -> Floats | None:
         if "line" not in view.space.kinds:
             return None
-        return np.clip(self.first(view.predictions), *view.bounds)[None]
+        return view.space.clip(self.first(view.predictions))[None]
 
     def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Tracker | None:
         on_line = reports.shape[1] == 1

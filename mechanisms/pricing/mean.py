@@ -20,7 +20,7 @@ class Average(Shape):
         return lambda tries: np.linalg.norm(pull + (tries - view.home), axis=1) / view.n
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats:
-        return np.clip(view.home - (view.others - view.home).sum(axis=0), *view.bounds)[None]
+        return view.space.clip(view.home - (view.others - view.home).sum(axis=0))[None]
 
     def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Tracker:
         return track_mean(reports)
@@ -50,7 +50,7 @@ class TrimmedAverage(Shape):
         pull, low, high = self._offsets(view)
         wanted = np.clip(-pull, low, high)
         lie = np.where(wanted == np.clip(0, low, high), 0, wanted)
-        return np.clip(view.home + lie, *view.bounds)[None]
+        return view.space.clip(view.home + lie)[None]
 
 
 class MiddleOfBox(Shape):
@@ -65,4 +65,4 @@ class MiddleOfBox(Shape):
         # Mirror the end that lies farther from home.
         below, above = home - least, greatest - home
         mirrored = home + np.where(below > above, below, np.where(above > below, -above, 0))
-        return np.clip(mirrored, *view.bounds)[None]
+        return view.space.clip(mirrored)[None]

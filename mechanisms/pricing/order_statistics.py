@@ -26,7 +26,7 @@ class _FollowsReport(Shape, ABC):
         return lambda tries: view.cost(*self.facilities(view, tries))
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats:
-        return np.clip(np.vstack(self.facilities(view, np.array(view.bounds))), *view.bounds)
+        return view.space.clip(np.vstack(self.facilities(view, np.array(view.bounds))))
 
 
 @dataclass(frozen=True)

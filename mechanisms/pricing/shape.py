@@ -1,6 +1,7 @@
 """What a shape is: the way in which a rule's outcome depends on one agent's report."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol
 
 from mechanisms.arrays import Floats
@@ -75,3 +76,13 @@ class Rerun(Shape):
 
     def effort(self, n: int) -> float:
         return 20_000 + 50 * n
+
+
+@dataclass(frozen=True)
+class OwnCurve(Shape):
+    """A rule that prices reports by a `what_if` of its own."""
+
+    what_if: Callable[[Viewpoint], CostCurve]
+
+    def curve(self, view: Viewpoint) -> CostCurve:
+        return self.what_if(view)

@@ -8,9 +8,7 @@ from mechanisms.base import FacilityCount
 from mechanisms.guarantees import Bound
 from mechanisms.lotteries.lottery import Lottery, proportional_second
 from mechanisms.pricing.draws import ClampedProportionalDraw, ProportionalDraw
-from mechanisms.pricing.order_statistics import (
-    Clamped,
-)
+from mechanisms.pricing.order_statistics import Clamped
 from mechanisms.pricing.shape import Shape
 from mechanisms.registry import register
 from mechanisms.rules.parameters import PAPER, WithBalance, WithBigCluster, WithFirst

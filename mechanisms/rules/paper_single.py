@@ -7,10 +7,7 @@ from mechanisms.base import BelowHalf, Mechanism
 from mechanisms.guarantees import Bound, median_robustness
 from mechanisms.lotteries.lottery import Lottery
 from mechanisms.pricing.fixed import Fixed
-from mechanisms.pricing.order_statistics import (
-    MEDIAN,
-    Clamped,
-)
+from mechanisms.pricing.order_statistics import MEDIAN, Clamped
 from mechanisms.pricing.shape import Shape
 from mechanisms.registry import register
 from mechanisms.rules.parameters import PAPER, WithPoint
@@ -45,10 +42,13 @@ class BestChoice(Mechanism):
     def pricing_shape(self) -> Shape:
         return Fixed(self.lottery) if self.trusts_predictions else MEDIAN
 
-    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+    def _bound_of_choice(self, delta: float) -> Bound:
         if self.trusts_predictions:
-            return [Bound(median_robustness(delta), needs_honesty=False, needs_mac=delta)]
-        return [Bound(math.sqrt(self.space.dimensions))]
+            return Bound(median_robustness(delta), needs_honesty=False, needs_mac=delta)
+        return Bound(math.sqrt(self.space.dimensions))
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [self._bound_of_choice(delta)]
 
     def notes(self, predictions: Floats) -> list[str]:
         if self.trusts_predictions:
@@ -75,7 +75,7 @@ class BoundedBestChoice(BestChoice):
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
         # Clamping to a box that holds every home brings the facility nearer to each of them.
-        unclamped = super().bounds(predictions, delta)[0]
+        unclamped = self._bound_of_choice(delta)
         return [
             Bound(unclamped.ratio, needs_mac=unclamped.needs_mac),
             Bound(2 * len(predictions) + 1),

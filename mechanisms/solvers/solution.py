@@ -56,7 +56,12 @@ class Solution:
     def of(
         cls, metric: Metric, points: Floats, centres: Floats, exact: bool, lower_bound: float = 0.0
     ) -> Self:
-        """Work out what `centres` cost for `points`. Reaching the lower bound proves them best."""
+        """Work out the total distance from `points` to `centres`."""
         cost = float(metric.distances(centres, points).min(axis=0).sum())
+        return cls.costing(centres, cost, exact, lower_bound)
+
+    @classmethod
+    def costing(cls, centres: Floats, cost: float, exact: bool, lower_bound: float = 0.0) -> Self:
+        """Centres of a known cost. Reaching the lower bound proves them best."""
         exact = bool(exact or cost <= lower_bound)
         return cls(centres, cost, exact, cost if exact else float(lower_bound))

@@ -163,6 +163,22 @@ class Space(ABC):
     def require_inside(self, points: Floats, what: str) -> None:
         """Raise `InputError` unless every point may be reported."""
 
+    def clip(self, points: Floats) -> Floats:
+        """For each point, the nearest one that may be reported."""
+        return points
+
+    def spread(self, count: int) -> Floats:
+        """About `count` reports that cover the space."""
+        return self.sample(np.random.default_rng(0), count)
+
+    def columns(self, points: Floats) -> list[Any]:
+        """The points for a table: a column for each coordinate, or one of names."""
+        return [self.plain(points)]
+
+    def facts(self) -> dict[str, Any]:
+        """What a run's summary states about the space."""
+        return {"bounds": None}
+
     def reportable(self, row: Any, whose: str) -> Floats:
         """Check a report that the user's strategy `whose` made, and return it as a row."""
         what = f"the report from {whose}"

@@ -1,5 +1,6 @@
 """The line and R^d as spaces."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,21 @@ class Euclidean(Space):
 
     def plain(self, points: Floats) -> list[Any]:
         return ((points[:, 0] if self.dimensions == 1 else points) + 0.0).tolist()
+
+    def columns(self, points: Floats) -> list[Any]:
+        return list(points.T)
+
+    def facts(self) -> dict[str, Any]:
+        return {"bounds": self.bounds}
+
+    def clip(self, points: Floats) -> Floats:
+        return np.clip(points, self.low, self.high)
+
+    def spread(self, count: int) -> Floats:
+        per_axis = round(count ** (1 / self.dimensions))
+        if per_axis >= 2 and per_axis**self.dimensions <= 2 * count:
+            return np.array(list(product(*np.linspace(self.low, self.high, per_axis).T)))
+        return super().spread(count)
 
     def distances(self, sources: Floats, targets: Floats) -> Floats:
         return euclidean_distances(sources, targets)

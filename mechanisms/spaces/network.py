@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints, in_order
+from mechanisms.arrays import Floats, Ints, evenly_picked, in_order
 from mechanisms.errors import InputError, unknown
 from mechanisms.solvers import network as solvers
 from mechanisms.solvers.graph.tree import Tree
@@ -127,6 +127,13 @@ class Network(Space):
 
     def plain(self, points: Floats) -> list[Any]:
         return [self.names[position] for position in indices(points).tolist()]
+
+    def facts(self) -> dict[str, Any]:
+        network = {"nodes": len(self.nodes), "edges": len(self.lengths), "notes": self.remarks}
+        return super().facts() | {"network": network}
+
+    def spread(self, count: int) -> Floats:
+        return self.nodes[evenly_picked(len(self.nodes), count)]
 
     def distances(self, sources: Floats, targets: Floats) -> Floats:
         return self.paths.between(indices(sources), indices(targets))

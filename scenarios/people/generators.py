@@ -66,4 +66,4 @@ def _settle(
         spreads = _one_for_each(section.spread, centres, "spread")[towns, None]
     means, units = centres[towns], np.where(spreads > 0, spreads, 1)
     shares = rng.uniform(ndtr((space.low - means) / units), ndtr((space.high - means) / units))
-    return np.clip(means + spreads * np.clip(ndtri(shares), -40, 40), space.low, space.high)
+    return space.clip(means + spreads * np.clip(ndtri(shares), -40, 40))

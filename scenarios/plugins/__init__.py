@@ -78,7 +78,8 @@ def load_plugin(path: str | Path) -> list[str]:
     ------
     InputError
         If the file cannot be read or run, defines no such class, leaves out a required
-        method, or uses the name of a built-in rule.
+        method, or takes the name of a rule of release 0.2. A built-in rule that came later gives
+        way to yours.
     """
     source = decode(read_bytes(Path(path)), str(path))
     plugin = Plugin(str(path), source, find_helpers(Path(path).parent, source))

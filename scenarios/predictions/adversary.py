@@ -7,14 +7,15 @@ import numpy as np
 from mechanisms.arrays import Floats, Ints
 from mechanisms.base import Mechanism
 from mechanisms.estimators import wrong_predictions
+from mechanisms.problem import Problem
 from scenarios.predictions.errors import Errors
 
 
 class Adversary:
     """Moves predictions so that the mechanism costs as much as it can when all are honest."""
 
-    def __init__(self, mechanism: Mechanism, errors: Errors) -> None:
-        self._mechanism, self._errors = mechanism, errors
+    def __init__(self, mechanism: Mechanism, problem: Problem, errors: Errors) -> None:
+        self._mechanism, self._problem, self._errors = mechanism, problem, errors
         self._space, self._homes = errors.space, errors.homes
         self._last: tuple[tuple[bytes, int], Floats] | None = None
 
@@ -30,12 +31,12 @@ class Adversary:
     def _harm(self, predictions: Floats) -> float:
         """The social cost under these predictions, with honest reports."""
         lottery = self._mechanism.lottery(self._homes, predictions)
-        return float(lottery.expected_costs(self._space, self._homes).sum())
+        return self._problem.expected_cost(lottery, self._homes)
 
     def _attempts(self, predictions: Floats, count: int) -> Iterator[Floats]:
         """Candidate attacks: each moves `count` of the predictions."""
         homes = self._homes
-        centres = self._space.k_median(homes, self._mechanism.facility_count).centres
+        centres = self._problem.optimum(homes).centres
         to_centres = self._space.distances(centres, homes)
         for target in self._errors.targets():
             # Whoever lives within ε of the target is not wrong there.

@@ -8,6 +8,7 @@ from mechanisms.arrays import Floats, as_points
 from mechanisms.base import Mechanism
 from mechanisms.counts import floor_share
 from mechanisms.errors import InputError, validated
+from mechanisms.problem import Problem
 from mechanisms.spaces.base import Space
 from scenarios.predictions.adversary import Adversary
 from scenarios.predictions.errors import errors_in
@@ -23,13 +24,14 @@ class PredictionSource:
         self,
         section: PredictorSection,
         mechanism: Mechanism,
+        problem: Problem,
         homes: Floats,
         fixed: Floats | None,
         rng: np.random.Generator,
     ) -> None:
         self._section, self._homes, self._fixed, self._rng = section, homes, fixed, rng
         self._errors = errors_in(mechanism.space, homes, section.epsilon)
-        self._adversary = Adversary(mechanism, self._errors)
+        self._adversary = Adversary(mechanism, problem, self._errors)
         self._own = own_predictor(section, mechanism.space)
         self._last: Floats | None = None
 

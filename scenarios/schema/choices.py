@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from mechanisms.objectives import OBJECTIVES
+
 GENERATORS = {
     "uniform": "Homes are spread uniformly over the bounds.",
     "gaussian-mixture": "Homes lie in bell-shaped towns. `centres` places the towns, `spread` is "
@@ -39,6 +41,7 @@ ERRORS = {
     "picks whose predictions are wrong and where they go.",
 }
 CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
+    "objective": OBJECTIVES,
     "kind": ("line", "euclidean", "network"),
     "graph": GRAPHS,
     "generator": GENERATORS,

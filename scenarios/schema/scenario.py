@@ -8,6 +8,7 @@ from pydantic import Field
 
 from agents import STRATEGIES
 from mechanisms.errors import InputError, blaming, unknown, validated
+from mechanisms.objectives import SUM
 from scenarios import limits
 from scenarios.schema.base import Count, Section, UnknownKey, within
 from scenarios.schema.places import PopulationSection, PredictorSection, SpaceSection
@@ -51,6 +52,7 @@ class Scenario(Section):
     description: str = ""
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
     rounds: Annotated[int, Field(strict=True, ge=0), within(limits.ROUNDS)] = 30
+    objective: str = SUM.name
     space: SpaceSection
     population: PopulationSection
     predictor: PredictorSection
@@ -83,6 +85,11 @@ class Scenario(Section):
         """In how many rounds regret is measured."""
         return {"every": self.rounds + 1, "final": 1, "never": 0}[self.dynamics.regret]
 
+    def measures_regret(self, number: int) -> bool:
+        """Whether regret is measured in this round."""
+        when = self.dynamics.regret
+        return when == "every" or (when == "final" and number >= self.rounds)
+
     @classmethod
     def parse(cls, values: Mapping[str, Any], origin: str = "scenario") -> "Scenario":
         """Check a scenario's tables, as TOML gives them."""
@@ -110,7 +117,9 @@ class Scenario(Section):
 
     def tables(self) -> dict[str, Any]:
         """The inverse of `parse`."""
-        return {key: value for key, value in self.table().items() if value != {} or key != "sweep"}
+        # Stored sweeps are recognised by their tables, which had no `objective` at first.
+        usual = [("sweep", {}), ("objective", SUM.name)]
+        return {key: value for key, value in self.table().items() if (key, value) not in usual}
 
 
 def _read(section: type[Section], values: Any, name: str, place: str) -> Section:

@@ -88,7 +88,7 @@ def run_command(
     screen.print(
         terminal.table(wording.columns(world, "\n"), map(wording.table_row, runs), text_columns=2)
     )
-    screen.print(wording.TABLE_KEY, style="dim")
+    screen.print(wording.table_key(world), style="dim")
     if service := wording.service_table(world, runs):
         grid = terminal.table(*service, text_columns=1)
         grid.padding, grid.columns[1].max_width, grid.columns[2].max_width = (0, 1, 0, 0), 14, 9

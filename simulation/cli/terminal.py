@@ -26,6 +26,14 @@ from simulation.output.formats import checked_formats
 PATIENCE_SECONDS = 1.0
 
 
+def _loaded(plugins: list[Path] | None) -> list[Path]:
+    """Run the plugins, and say if one of their rules hides a built-in one."""
+    for name in (name for path in plugins or [] for name in load_plugin(path)):
+        for note in MECHANISMS.notes_on(MECHANISMS[name]) if name in MECHANISMS else ():
+            console(stderr=True).print(f"Note: {note}.")
+    return plugins or []
+
+
 def scenario_names(incomplete: str) -> list[str]:
     """For shell completion: the bundled scenarios, and the scenario files in this folder.
 
@@ -69,7 +77,7 @@ PluginOption = Annotated[
     typer.Option(
         metavar="FILE.py",
         help="Load your own mechanisms, strategies and predictors by running this file.",
-        callback=lambda paths: [path for path in paths or [] if load_plugin(path)],
+        callback=_loaded,
     ),
 ]
 OutOption = Annotated[

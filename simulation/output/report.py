@@ -35,6 +35,7 @@ def report_page(
         description=world.scenario.description,
         setting=wording.setting(world),
         conclusion=wording.conclusion(world, runs),
+        objective=world.objective,
         warnings=world.warnings,
         columns=wording.columns(world),
         service=wording.service_table(world, runs),

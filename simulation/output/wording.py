@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechanisms.counts import floor_share
+from mechanisms.registry import MECHANISMS
 from mechanisms.spaces.network import Network
 from scenarios.schema.choices import ERRORS
 from scenarios.world import World
+from simulation.phrases import counted, in_a_sentence, number, percent, ratio_text
 
 if TYPE_CHECKING:
     from simulation.record.run import Run
@@ -23,41 +25,17 @@ COLUMNS = [
     "ratio",
     "guarantee",
 ]
-TABLE_KEY = (
-    "The table shows the last round. k counts the facilities, cost is the total distance from the "
-    "true homes to the nearest facility, and ratio is cost divided by the optimum. The guarantee "
-    "is a proven upper bound on the ratio, where one applies."
-)
 MOST_NAMED = 12
 STRATEGY_COLUMNS = ["strategy", "liars", "mean lie", "liars gain", "honest lose", "mean cost"]
 
 
-def number(value: float | None, missing: str = "–") -> str:
-    """Four significant digits, or a whole number from 1,000 up."""
-    if value is None:
-        return missing
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
-
-
-def ratio_text(value: float | None, missing: str = "unbounded") -> str:
-    """A ratio with three decimals. None stands for an unbounded one."""
-    return f"{value:.3f}" if value is not None and value < 100 else number(value, missing)
-
-
-def percent(share: float) -> str:
-    if 0 < share < 1e-4:
-        return "under 0.01%"
-    return f"{share:,.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 agent" or "2,000 agents"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def in_a_sentence(parts: list[str], joiner: str) -> str:
-    """Such as "a, b and c"."""
-    return f"{', '.join(parts[:-1])} {joiner} {parts[-1]}" if parts[1:] else parts[0]
+def table_key(world: World) -> str:
+    return (
+        "The table shows the last round. k counts the facilities, cost is the "
+        f"{world.objective.distance_words} from the true homes to the nearest facility, and ratio is "
+        "cost divided by the optimum. The guarantee is a proven upper bound on the ratio, where one "
+        "applies."
+    )
 
 
 def with_unit(name: str, world: World, gap: str = " ") -> str:
@@ -72,7 +50,7 @@ def columns(world: World, gap: str = " ") -> list[str]:
 
 
 def mean_distance(world: World, run: "Run") -> float:
-    return run.last.social_cost / len(world.population.homes)
+    return float(run.log.last.costs.sum()) / len(world.population.homes)
 
 
 def service_table(world: World, runs: list["Run"]) -> tuple[list[str], list[list[str]]] | None:
@@ -225,8 +203,8 @@ def table_row(run: "Run") -> list[str]:
 
 def run_notes(run: "Run") -> list[str]:
     """The caveats that the summary lists for one mechanism."""
-    space = run.mechanism.space
-    notes = list(run.mechanism.notes(run.log.last.predictions))
+    rule, space = run.mechanism, run.mechanism.space
+    notes = [*MECHANISMS.notes_on(type(rule)), *rule.notes(run.log.last.predictions)]
     if (optimum := run.optimum).lower_bound and not optimum.exact:
         gap = percent(1 - optimum.lower_bound / optimum.cost)
         notes.append(f"the optimum is not proven; the true one is at most {gap} lower")
@@ -326,14 +304,18 @@ def _who_lied(world: World, runs: list["Run"]) -> list[str]:
 
 
 def _effect(run: "Run") -> str:
-    """What the last round's lies did to the total cost, as the predicate of a sentence."""
-    cost, honest = run.last.social_cost, run.last.honest_cost
+    """What the last round's lies did to the social cost, as the predicate of a sentence."""
+    cost, honest, words = (
+        run.last.social_cost,
+        run.last.honest_cost,
+        run.problem.objective.cost_words,
+    )
     if abs(cost - honest) <= 1e-9 * honest:
-        return "left the total cost as it was"
+        return f"left the {words} as it was"
     if not honest:
-        return f"raised the total cost from 0 to {number(cost)}"
+        return f"raised the {words} from 0 to {number(cost)}"
     verb = "raised" if cost > honest else "lowered"
-    return f"{verb} the total cost by {percent(abs(cost / honest - 1))}"
+    return f"{verb} the {words} by {percent(abs(cost / honest - 1))}"
 
 
 def _ranking(runs: list["Run"]) -> list[str]:
@@ -341,7 +323,7 @@ def _ranking(runs: list["Run"]) -> list[str]:
     groups: dict[int, list[Run]] = {}
     for run in runs:
         groups.setdefault(run.mechanism.facility_count, []).append(run)
-    sentences = []
+    sentences, words = [], runs[0].problem.objective.cost_words
     for k, rivals in sorted(groups.items()):
         least = min(run.last.social_cost for run in rivals)
         best = [run for run in rivals if run.last.social_cost <= least * (1 + 1e-9)]
@@ -357,11 +339,9 @@ def _ranking(runs: list["Run"]) -> list[str]:
             )
         if len(rivals) > 1:
             scope = f" with {k} {'facility' if k == 1 else 'facilities'}" if len(groups) > 1 else ""
-            sentences.append(
-                f"The total cost{scope} was lowest under {_listed(best, 'and')}: {gap}."
-            )
+            sentences.append(f"The {words}{scope} was lowest under {_listed(best, 'and')}: {gap}.")
         elif len(runs) == 1:
-            sentences.append(f"The total cost was {gap}.")
+            sentences.append(f"The {words} was {gap}.")
     return sentences
 
 

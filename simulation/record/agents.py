@@ -74,9 +74,7 @@ class AgentLog:
             "prediction": rows[:, space.dimensions : -1],
         }
         columns: dict[str, Any] = {"round": np.full(len(agents), number), "agent": agents}
+        by_name = {name: space.columns(values) for name, values in points.items()}
         for axis in range(space.dimensions):
-            for name, values in points.items():
-                columns[f"{name}_{axis}"] = (
-                    space.plain(values) if "network" in space.kinds else values[:, axis]
-                )
+            columns |= {f"{name}_{axis}": values[axis] for name, values in by_name.items()}
         return pd.DataFrame(columns | {"strategy": strategies[agents], "cost": rows[:, -1]})

@@ -10,7 +10,7 @@ from mechanisms.counts import ceil_share, floor_share
 from mechanisms.guarantees import Bound
 from mechanisms.solvers.balanced.search import is_balanced
 from mechanisms.solvers.solution import Solution
-from scenarios.schema.places import PredictorSection
+from scenarios.world import World
 from simulation.record.optima import Optima
 
 
@@ -38,11 +38,10 @@ def against_optimum(
 
 
 def guarantee(
+    world: World,
     mechanism: Mechanism,
-    homes: Floats,
     predictions: Floats,
     wrong: np.ndarray,
-    predictor: PredictorSection,
     optimum: Solution,
     honest: bool,
 ) -> float | None:
@@ -50,9 +49,12 @@ def guarantee(
 
     `wrong` marks the predictions that are more than ε off.
     """
+    homes, predictor = world.population.homes, world.scenario.predictor
     space, n = mechanism.space, len(homes)
 
     def covers(bound: Bound) -> bool:
+        if bound.objective != world.objective.name:
+            return False
         if (bound.needs_honesty and not honest) or (bound.needs_proof and not optimum.exact):
             return False
         if bound.needs_mac is not None:
@@ -67,7 +69,7 @@ def guarantee(
                 is_balanced(space, points, optimum.centres, size) for points in (homes, blurred)
             )
         if bound.needs_perfect_advice:
-            advised = space.distances(mechanism.advice(predictions)[None], homes).sum()
+            advised = world.problem(mechanism).cost(mechanism.advice(predictions)[None], homes)
             return bool(advised <= optimum.cost * (1 + 1e-13))
         return True
 

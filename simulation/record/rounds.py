@@ -59,6 +59,8 @@ class Snapshot:
     costs: Floats
     honest_costs: Floats
     facilities: Floats
+    # What each agent pays under that placement.
+    paid: Floats
 
 
 def lying_figures(
@@ -82,18 +84,18 @@ def strategy_figures(world: World, snapshot: Snapshot, figures: Round) -> list[d
     """A row of strategies.csv for each group of agents."""
     space, homes, rows = world.population.space, world.population.homes, []
     for group in world.groups:
+        total = float(snapshot.costs[group.members].sum())
         if len(world.groups) > 1:
-            total = float(snapshot.costs[group.members].sum())
             lying = lying_figures(space, homes, snapshot, group.members)
         else:
-            total, lying = figures.social_cost, {name: getattr(figures, name) for name in LYING}
+            lying = {name: getattr(figures, name) for name in LYING}
         size = len(group.members)
         rows.append({"strategy": group.label, "agents": size, "mean_cost": total / size, **lying})
     return rows
 
 
-def _figure(rounds: list[Round], name: str) -> Any:
-    return getattr(rounds[-1], name)
+def _figure(collector: "RoundCollector", name: str) -> Any:
+    return getattr(collector.figures, name)
 
 
 class RoundCollector(mesa.DataCollector):
@@ -103,12 +105,13 @@ class RoundCollector(mesa.DataCollector):
     `get_agent_vars_dataframe` gives them in Mesa's usual shape.
     """
 
+    # The figures and the arrays of the last round.
+    figures: Round
     last: Snapshot
 
     def __init__(self, world: World) -> None:
-        self.rounds: list[Round] = []
         # The one form of reporter that every Mesa from 3.3 on accepts, and that can be pickled.
-        super().__init__({name: [_figure, [self.rounds, name]] for name in FIGURES})
+        super().__init__({name: [_figure, [self, name]] for name in FIGURES})
         self._world, homes = world, world.population.homes
         self.strategies: list[list[dict[str, Any]]] = []
         self.agents = AgentLog(world)
@@ -118,9 +121,13 @@ class RoundCollector(mesa.DataCollector):
         self.tracked = evenly_picked(len(homes), max(most, 120))
         self.tracks: list[Floats] = []
 
+    @property
+    def rounds(self) -> list[Round]:
+        """Every round's figures, read back from Mesa's columns."""
+        return list(map(Round, *(self.model_vars[name] for name in FIGURES)))
+
     def record(self, model: mesa.Model, figures: Round, snapshot: Snapshot) -> None:
-        self.last = snapshot
-        self.rounds.append(figures)
+        self.figures, self.last = figures, snapshot
         self.strategies.append(strategy_figures(self._world, snapshot, figures))
         self.agents.add(figures.round, snapshot.reports, snapshot.predictions, snapshot.costs)
         self.ever_lied |= (snapshot.reports != self._world.population.homes).any(axis=1)

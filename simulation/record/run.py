@@ -8,8 +8,9 @@ import pandas as pd
 
 from agents.search.nodes import affordable_tries
 from mechanisms.base import Mechanism
+from mechanisms.objectives import SUM
+from mechanisms.problem import Problem
 from mechanisms.solvers.solution import Solution
-from mechanisms.spaces.network import Network
 from simulation.record.rounds import Round, RoundCollector
 
 
@@ -21,6 +22,7 @@ class Run:
     mechanism: Mechanism
     rounds: list[Round]
     log: RoundCollector
+    problem: Problem
     optimum: Solution
 
     @property
@@ -30,8 +32,12 @@ class Run:
     @property
     def nodes_tried(self) -> int | None:
         """On a network, how many nodes each search for a best response tries."""
-        on_network = isinstance(self.mechanism.space, Network)
-        return affordable_tries(self.mechanism, len(self.log.last.reports)) if on_network else None
+        return affordable_tries(self.mechanism, len(self.log.last.reports))
+
+    @property
+    def reference_ratio(self) -> float | None:
+        """A ratio worth drawing that is no proven bound. Rules state it for the sum."""
+        return self.mechanism.reference_ratio if self.problem.objective is SUM else None
 
 
 def round_rows(runs: list[Run]) -> list[dict[str, Any]]:

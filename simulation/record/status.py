@@ -15,14 +15,8 @@ class History:
         self._seen: dict[bytes, int] = {}
         self._last: tuple[Floats, Floats] | None = None
 
-    def status(
-        self, number: int, reports: Floats, predictions: Floats | None
-    ) -> tuple[str, int | None]:
-        """Note a round. Return its status, and the period if it closes a cycle.
-
-        `predictions` are None for a mechanism that does not read them.
-        """
-        predictions = reports[:0] if predictions is None else predictions
+    def status(self, number: int, reports: Floats, predictions: Floats) -> tuple[str, int | None]:
+        """Note a round. Return its status, and the period if it closes a cycle."""
         last, self._last = self._last, (reports, predictions)
         if last is not None and not np.array_equal(last[1], predictions):
             self._seen.clear()

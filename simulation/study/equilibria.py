@@ -71,7 +71,7 @@ def equilibria(
     limits.STARTS.check(starts)
     fixed = {"predictor.redraw": False, "dynamics.regret": "never", "log.agents": "never"}
     world = World.of(load_scenario(scenario, {**(overrides or {}), **fixed}, mechanisms=mechanisms))
-    optima, runs = Optima(world.population.space, world.population.homes), []
+    optima, runs = Optima(world), []
     for label, mechanism in world.mechanisms.items():
         found = []
         for attempt in range(starts):
@@ -90,7 +90,7 @@ def equilibria(
                 "settled": len(found),
                 "optimum": optimum.cost,
                 "optimum_exact": optimum.exact,
-                "honest_ratio": ratio(model.datacollector.rounds[-1].honest_cost, optimum.cost),
+                "honest_ratio": ratio(model.datacollector.figures.honest_cost, optimum.cost),
                 "best": found[0] if found else None,
                 "worst": found[-1] if found else None,
             }
@@ -105,7 +105,7 @@ def _settles(model: FacilityModel) -> bool:
     """Play until no agent wants to change its report. False if the rounds run out first."""
     while model.running:
         model.step()
-        if model.datacollector.rounds[-1].status == "converged" and all(
+        if model.datacollector.figures.status == "converged" and all(
             agent.strategy.is_content(agent) for agent in model.agents
         ):
             return True
@@ -113,7 +113,7 @@ def _settles(model: FacilityModel) -> bool:
 
 
 def _described(model: FacilityModel, attempt: int) -> dict[str, Any]:
-    last, reports = model.datacollector.rounds[-1], model.datacollector.last.reports
+    last, reports = model.datacollector.figures, model.datacollector.last.reports
     figures = ("round", "social_cost", "price_of_lying", "liars", "facilities")
     return {
         "start": attempt,
@@ -125,6 +125,6 @@ def _described(model: FacilityModel, attempt: int) -> dict[str, Any]:
 
 def _is_proven(model: FacilityModel) -> bool:
     responses = (
-        agent.board.respond(agent.index, agent.home, informed=True) for agent in model.agents
+        agent.searcher.respond(agent.index, agent.home, informed=True) for agent in model.agents
     )
     return all(response.exact and not response.regret for response in responses)

@@ -9,7 +9,9 @@ import numpy as np
 
 from mechanisms.arrays import Floats, distinct
 from mechanisms.base import Mechanism
+from mechanisms.problem import Problem
 from mechanisms.spaces.euclidean import Euclidean
+from mechanisms.trust import trust_in
 from scenarios.world import World
 from scenarios.writing import scenario_text
 
@@ -29,6 +31,10 @@ class Instance:
     def mechanism(self) -> Mechanism:
         return self.world.mechanisms[self.label]
 
+    @property
+    def problem(self) -> Problem:
+        return self.world.problem(self.mechanism)
+
     def costs(self, reports: Floats, homes: Floats) -> Floats:
         """What these homes expect to pay under these reports, by the plain definition."""
         lottery = self.mechanism.lottery(reports, self.predictions)
@@ -37,7 +43,7 @@ class Instance:
     def effort(self) -> float:
         """As `Mechanism.effort`. That of a user's rule is guessed from the length of its lottery."""
         effort = self.mechanism.effort(len(self.homes))
-        if self.mechanism.built_in:
+        if trust_in(self.mechanism).original:
             return effort
         lottery = self.mechanism.lottery(self.homes, self.predictions)
         return effort + EFFORT_AN_OUTCOME * len(lottery.probabilities)
@@ -45,17 +51,15 @@ class Instance:
     def honest_cost(self) -> float:
         """The social cost when everybody tells the truth."""
         places, counts = distinct(self.homes)
-        return float(self.costs(self.homes, places) @ counts)
+        lottery = self.mechanism.lottery(self.homes, self.predictions)
+        costs = lottery.expected_costs(self.mechanism.space, places).repeat(counts)
+        return self.problem.expected_cost(lottery, places.repeat(counts, axis=0), costs)
 
     def honest_ratio(self) -> float:
         """That cost divided by the optimum; infinite if only the optimum is 0."""
-        mechanism, space = self.mechanism, self.mechanism.space
-        if (first := mechanism.given_facility) is None:
-            optimum = space.k_median(self.homes, mechanism.facility_count).cost
-        else:
-            optimum = space.best_second(self.homes, first).cost
-        cost = self.honest_cost()
-        return cost / optimum if optimum else math.inf if cost > 1e-9 * space.diameter else 1.0
+        cost, optimum = self.honest_cost(), self.problem.optimum(self.homes).cost
+        noise = 1e-9 * self.mechanism.space.diameter
+        return cost / optimum if optimum else math.inf if cost > noise else 1.0
 
     def tables(self, **more: Any) -> tuple[dict[str, Any], dict[str, bytes]]:
         """A scenario that plays just this, with `more` keys, and the files that it needs."""
@@ -73,6 +77,7 @@ class Instance:
             "format": tables["format"],
             "seed": tables["seed"],
             "rounds": 0,
+            "objective": tables.get("objective", {}),
             "space": tables["space"],
             "population": {"locations": space.plain(self.homes)},
             "predictor": promise,

@@ -132,4 +132,4 @@ class ViewedModel(FacilityModel):
 
     def so_far(self) -> tuple[World, Run]:
         """What is being played, and its record up to now."""
-        return self._world, run_of(self.label, self.mechanism, self.datacollector, self._optima)
+        return self._world, run_of(self._world, self.label, self.datacollector, self._optima)

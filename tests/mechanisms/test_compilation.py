@@ -1,11 +1,16 @@
-"""numba's cache, on copies of the sources."""
+"""numba: its cache, on copies of the sources, and what it leaves to a user's own code."""
 
 import subprocess
 import sys
+from typing import NamedTuple
 
+import numba
 import pytest
 
+from mechanisms import compilation
+from simulation import play
 from tests.installs import copy_of_sources, homeless, make_read_only
+from tests.support import scenario
 
 CALLEE = """
 from mechanisms.compilation import portable
@@ -51,3 +56,14 @@ def test_the_cache_serves_until_a_callee_in_another_file_changes(install, tmp_pa
 def test_a_read_only_install_keeps_its_cache_in_the_home(install, tmp_path):
     assert answer_and_cache_hits(install, tmp_path, make_read_only(install)) == (1, 0)
     assert list(tmp_path.glob(".cache/facility-game/numba-*/**/*.nbi"))
+
+
+class Basket(NamedTuple):
+    price: float
+    join: int
+
+
+def test_a_user_s_named_tuple_keeps_the_names_of_a_tracker_s_methods(monkeypatch):
+    monkeypatch.setattr(compilation, "STEPS_WORTH_LOADING", -1)
+    assert play(scenario([1, 2, 6], "mean", rounds=1)).rounds.liars[1]
+    assert numba.njit(lambda basket: basket.price * basket.join)(Basket(1.5, 4)) == 6

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from agents.board import Board
+from agents.search.tracked import TrackedSearch
+from agents.searcher import Searcher
 from scenarios import load_scenario
 from scenarios.world import World
 from simulation import FacilityModel, pace, play
@@ -69,18 +70,18 @@ def test_a_copied_model_plays_on_by_itself():
 @pytest.fixture
 def slow_game(monkeypatch):
     """Makes a run take time on a false clock: a millisecond for each other agent in each search."""
-    clock, respond = [0.0], Board.respond
+    clock, respond = [0.0], Searcher.respond
 
-    def slowly(board, *arguments, **options):
-        clock[0] += 1e-3 * len(board.reports)
-        return respond(board, *arguments, **options)
+    def slowly(searcher, *arguments, **options):
+        clock[0] += 1e-3 * len(searcher.board.reports)
+        return respond(searcher, *arguments, **options)
 
     def now():
         clock[0] += 1e-9
         return clock[0]
 
-    monkeypatch.setattr(Board, "respond", slowly)
-    monkeypatch.setattr(Board, "tracked", None)
+    monkeypatch.setattr(Searcher, "respond", slowly)
+    monkeypatch.setattr(TrackedSearch, "is_available", False)
     monkeypatch.setattr(pace, "perf_counter", now)
     monkeypatch.setattr(pace, "TRIFLING_EFFORT", 0)
 

@@ -158,7 +158,7 @@ def first_of(model):
 
 def another_resident(model):
     first = first_of(model)
-    return first.board, 0, first.everybody, first.strategy
+    return first.searcher, 0, first.everybody, first.strategy
 
 
 CHANGES = {

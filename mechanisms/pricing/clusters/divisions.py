@@ -13,7 +13,7 @@ from mechanisms.solvers.kernels.descent import assign, cluster_key, gather, rece
 DOUBT = 1e-9
 # The columns of `Divisions.spans` and `Divisions.figures`.
 START, SIZE = 0, 1
-COST, GIVE = 0, 1
+COST, MOST_SAVING = 0, 1
 # The places in `Divisions.filled`.
 ROWS, CLUSTERS, MEMBERS = range(3)
 
@@ -59,7 +59,7 @@ def _distance(points: Floats, row: int, place: Floats) -> float:
 
 
 @inner_loop
-def _give(members: Floats, size: int, centre: Floats, cost: float, spare: Floats) -> float:
+def _most_saving(members: Floats, size: int, centre: Floats, cost: float, spare: Floats) -> float:
     """Generously, how much a cluster saves by moving its median towards one more point.
 
     That is half the inverse of the least curvature of its cost. Points near the centre bend the
@@ -109,17 +109,17 @@ def record(known: Divisions, axes: Floats, caps: Floats, squared: bool, placemen
                 cluster += 1
             if cluster == filled[CLUSTERS]:
                 size, start = gather(axes, labels, j, members), filled[MEMBERS]
-                centre, cost, give = known.centres[cluster], 0.0, 0.0
+                centre, cost, saving = known.centres[cluster], 0.0, 0.0
                 for axis in range(d):
                     centre[axis] = placements[index, j, axis] if size else np.inf
                     for i in range(size):
                         known.members[axis, start + i] = members[axis, i]
                 if size:
                     cost = recentre(members, size, squared, centre, work[2])
-                    give = 0.0 if squared else _give(members, size, centre, cost, work[2])
+                    saving = 0.0 if squared else _most_saving(members, size, centre, cost, work[2])
                 known.keys[cluster] = key
                 known.spans[cluster, START], known.spans[cluster, SIZE] = start, size
-                known.figures[cluster, COST], known.figures[cluster, GIVE] = cost, give
+                known.figures[cluster, COST], known.figures[cluster, MOST_SAVING] = cost, saving
                 filled[CLUSTERS], filled[MEMBERS] = cluster + 1, start + size
             # In order, so that equal divisions have equal rows.
             place = j
@@ -178,7 +178,9 @@ def outcomes(
             least = min(least, bases[cluster] + rises[cluster])
         for cluster in range(count):
             start, size = spans[cluster, START], spans[cluster, SIZE]
-            if bases[cluster] + rises[cluster] - figures[cluster, GIVE] > least * (1 + DOUBT):
+            if bases[cluster] + rises[cluster] - figures[cluster, MOST_SAVING] > least * (
+                1 + DOUBT
+            ):
                 continue
             if squared or not size:
                 for axis in range(d):

@@ -13,7 +13,7 @@ import numpy as np
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import Lazy
 from mechanisms.lotteries.lottery import chunks
-from mechanisms.pricing.breakpoints import around, tie_width, trough_candidates
+from mechanisms.pricing.breakpoints import around, median_candidates, tie_width
 from mechanisms.pricing.shape import Shape
 from mechanisms.pricing.trackers.line_k_median import track_two_median
 from mechanisms.pricing.trackers.protocol import Tracker
@@ -25,7 +25,7 @@ TRACKED_FROM = 100
 # A contender is dropped only if it loses by more than this share, which rounding cannot explain.
 SURELY = 1 + 1e-9
 
-_trough_candidates = Lazy(trough_candidates)
+_median_candidates = Lazy(median_candidates)
 
 
 class Contenders(NamedTuple):
@@ -63,8 +63,8 @@ class LineClusters(Shape):
         home, low, high = (float(point[0]) for point in (view.home, *view.bounds))
         if self.squared:
             return around(_mean_breakpoints(others, home, low, high), home, scale)
-        troughs = np.vstack([others.troughs(), [others.alone, -np.inf, np.inf, -np.inf]])
-        return _from_troughs(troughs, others.noise, self.k, view, scale)
+        curves = np.vstack([others.curves(), [others.alone, -np.inf, np.inf, -np.inf]])
+        return _from_curves(curves, others.noise, self.k, view, scale)
 
 
 @dataclass(frozen=True)
@@ -90,20 +90,20 @@ class LineSecondFacility(Shape):
             np.append(cuts[1:], 0 * cuts[1:] + m),
             costs[np.append(cuts[1:] - 1, m + cuts[:-1])],
         )
-        troughs = _troughs(xs, found)
-        best = troughs[found.totals.argmin()]
+        curves = _curves(xs, found)
+        best = curves[found.totals.argmin()]
         alone = [np.abs(xs - first).sum(), -np.inf, np.inf, -np.inf]
-        hopeful = troughs[_may_win(troughs, best[0], best[1:2], runs.noise[0, 0])]
-        troughs = np.vstack([hopeful, [best[0], first, first, first], alone])
-        return _from_troughs(troughs, runs.noise[0, 0], 2, view, scale)
+        hopeful = curves[_may_win(curves, best[0], best[1:2], runs.noise[0, 0])]
+        curves = np.vstack([hopeful, [best[0], first, first, first], alone])
+        return _from_curves(curves, runs.noise[0, 0], 2, view, scale)
 
 
-def _from_troughs(troughs: Floats, noise: float, k: int, view: Viewpoint, scale: float) -> Floats:
+def _from_curves(curves: Floats, noise: float, k: int, view: Viewpoint, scale: float) -> Floats:
     home, low, high = (float(point[0]) for point in (view.home, *view.bounds))
     # The agent's own report is rounded too.
     noise = float(noise + view.space.resolution(view.home[None])[0])
-    steps = 1 + len(troughs) ** 2 // 64
-    return _trough_candidates.after(steps)(troughs, noise, k, home, low, high, scale)
+    steps = 1 + len(curves) ** 2 // 64
+    return _median_candidates.after(steps)(curves, noise, k, home, low, high, scale)
 
 
 def _cuts(xs: Floats) -> Ints:
@@ -111,19 +111,19 @@ def _cuts(xs: Floats) -> Ints:
     return np.flatnonzero(np.concatenate([[True], xs[1:] != xs[:-1], [True]]))
 
 
-def _troughs(xs: Floats, found: Contenders) -> Floats:
-    """A row for each contender, as `trough_candidates` wants it."""
+def _curves(xs: Floats, found: Contenders) -> Floats:
+    """A row for each contender, as `median_candidates` wants it."""
     starts, ends, totals = found
     upper = (starts + ends) // 2
     bends = np.where(upper > starts, xs[upper - 1], -np.inf)
     return np.column_stack([totals, xs[(starts + ends - 1) // 2], xs[upper], bends])
 
 
-def _may_win(troughs: Floats, least: float, centres: Floats, noise: float) -> np.ndarray:
-    """Which troughs can get below the others' best placement, whose total is `least`."""
-    away = np.abs(troughs[:, 1:3, None] - centres).min(axis=2)
-    farthest = (away.sum(axis=1) + troughs[:, 2] - troughs[:, 1]) / 2
-    return troughs[:, 0] <= (least + farthest) * SURELY + tie_width(0, noise, len(centres) + 1)
+def _may_win(curves: Floats, least: float, centres: Floats, noise: float) -> np.ndarray:
+    """Which curves can get below the others' best placement, whose total is `least`."""
+    away = np.abs(curves[:, 1:3, None] - centres).min(axis=2)
+    farthest = (away.sum(axis=1) + curves[:, 2] - curves[:, 1]) / 2
+    return curves[:, 0] <= (least + farthest) * SURELY + tie_width(0, noise, len(centres) + 1)
 
 
 class _Others:
@@ -176,9 +176,9 @@ class _Others:
         found = Contenders(starts + 0 * ends, ends + 0 * starts, totals)
         return found.kept(totals <= self._beyond_doubt(self.alone))
 
-    def troughs(self) -> Floats:
+    def curves(self) -> Floats:
         """For the k-median: the contenders' totals as the report moves."""
-        batches = (_troughs(self.xs, found) for found in self.contenders())
+        batches = (_curves(self.xs, found) for found in self.contenders())
         return np.vstack(
             [rows[_may_win(rows, self.least, self.centres, self.noise)] for rows in batches]
         )

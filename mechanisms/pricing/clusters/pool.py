@@ -140,7 +140,7 @@ class PoolEstimate:
         # The most by which a report through each cluster can outweigh a greater total.
         low, high = self._view.bounds
         lead = apart.min(axis=0) * (2 * np.linalg.norm(high - low) if squared else 1)
-        lead += known.figures[:count, divisions.GIVE]
+        lead += known.figures[:count, divisions.MOST_SAVING]
         hopeful = placed[parts] & (totals[:, None] - totals[best] <= lead[parts])
         paid = euclidean_distances(home[None], centres)[0][parts].min(axis=1)
         paid[best] = -1

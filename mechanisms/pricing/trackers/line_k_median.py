@@ -10,7 +10,7 @@ import numpy as np
 
 from mechanisms.arrays import ROUNDING, Floats, Ints
 from mechanisms.compilation import portable
-from mechanisms.pricing.breakpoints import trough_candidates
+from mechanisms.pricing.breakpoints import median_candidates
 from mechanisms.solvers.line import TIE
 
 # A contender's row: its cost, and then for each side its two middle reports, and the two between
@@ -75,16 +75,16 @@ class TwoMedianTracker(NamedTuple):
         self.filled[0] = count
 
     def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:
-        rows, troughs, count = self.contenders, np.empty((2 * self.filled[0], 4)), 0
+        rows, curves, count = self.contenders, np.empty((2 * self.filled[0], 4)), 0
         for row in range(self.filled[0]):
             for side in range(2):
                 if rows[row, SIDES[1 - side]] > -np.inf:
-                    troughs[count, 0] = rows[row, COST]
+                    curves[count, 0] = rows[row, COST]
                     for field in range(3):
-                        troughs[count, 1 + field] = rows[row, SIDES[side] + field]
+                        curves[count, 1 + field] = rows[row, SIDES[side] + field]
                     count += 1
         noise = _noise(self.reports)
-        return trough_candidates(troughs[:count], noise, 2, home[0], low[0], high[0], scale)
+        return median_candidates(curves[:count], noise, 2, home[0], low[0], high[0], scale)
 
     def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
         xs, rows, count = self.reports, self.contenders, self.filled[0]

@@ -1,5 +1,6 @@
-"""What a tracker is: a named tuple of arrays, whose methods compiled code can call."""
+"""What a tracker is: a named tuple of arrays, with methods that compiled code can call."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from mechanisms.arrays import Floats, Ints
@@ -35,23 +36,24 @@ class CompleteTracker(Tracker, Protocol):
         """`Shape.candidates` for the agent in focus, within the bounds `low` and `high`."""
 
 
-def _let_numba_call_the_methods() -> None:
-    from numba import types
-    from numba.extending import overload_method
+def _method(name: str) -> Callable[..., Any]:
+    """A portable function that calls this method of its first argument.
 
-    # numba wants the number of arguments spelt out, and picks the method by the tuple's class.
-    def offer(name: str) -> Any:
-        return overload_method(types.BaseNamedTuple, name, strict=False)
+    numba could be taught the methods themselves only for all named tuples, a user's own included.
+    """
 
-    def method(tracker: Any, name: str) -> Any:
-        return getattr(tracker.instance_class, name, None)
+    def call(tracker: Any, *arguments: Any) -> Any:
+        return getattr(tracker, name)(*arguments)
 
-    offer("prefetch")(lambda self, queue: method(self, "prefetch"))
-    offer("leave")(lambda self, agent, report: method(self, "leave"))
-    offer("focus")(lambda self, agent, home: method(self, "focus"))
-    offer("price")(lambda self, home, tries, costs: method(self, "price"))
-    offer("join")(lambda self, agent, report: method(self, "join"))
-    offer("candidates")(lambda self, home, low, high, scale: method(self, "candidates"))
+    def register() -> None:
+        from numba.extending import overload
+
+        overload(call, strict=False)(lambda *types: getattr(types[0].instance_class, name))
+
+    once_loaded(register)
+    return call
 
 
-once_loaded(_let_numba_call_the_methods)
+prefetch, leave, focus, price, join, candidates = map(
+    _method, ("prefetch", "leave", "focus", "price", "join", "candidates")
+)

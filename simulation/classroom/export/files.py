@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mechanisms.errors import InputError
+from mechanisms.objectives import OBJECTIVES, SUM
 from simulation.classroom.export.chart import ratio_chart
 from simulation.classroom.game import debrief
 from simulation.classroom.game.records import GameRecord
@@ -98,6 +99,7 @@ def _report(record: GameRecord) -> str:
     return PAGES.get_template("classroom.html").render(
         title=record.tables["name"],
         about=f"Game {record.number}, started {record.started}: {size}.",
+        cost=OBJECTIVES[record.tables.get("objective", SUM.name)].cost_words,
         mechanisms=mechanisms,
         attacks=[
             [

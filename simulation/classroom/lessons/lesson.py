@@ -94,7 +94,7 @@ class Lesson:
         """Up to `count` homes, rounded so that a student can type the truth. See `draw_homes`."""
         homes = draw_homes(self.world, count, rng)
         if isinstance(space := self.space, Euclidean):
-            homes = np.clip(homes.round(report_digits(space)), space.low, space.high)
+            homes = space.clip(homes.round(report_digits(space)))
         return space.plain(homes)
 
     @property

@@ -1,5 +1,6 @@
 """A round in which the class is the adversary, and votes on where the wrong predictions go."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from scenarios.world import World
 from simulation.classroom.referee.curves import Grid
 from simulation.classroom.referee.points import points_for_attack
 from simulation.classroom.referee.setup import Setup
-from simulation.record.optima import Optima
 from simulation.record.ratio import guarantee, ratio
 from simulation.workers import local_payload, unpacked
 
@@ -32,9 +32,15 @@ class Town:
     def __init__(self, world: World) -> None:
         self.space, self.homes = world.population.space, world.population.homes
         (self.mechanism,) = world.mechanisms.values()
-        self._predictor = world.scenario.predictor.model_copy(update={"epsilon": 0.0})
-        self.wrong = floor_share(self._predictor.delta, len(self.homes))
-        self.optimum = Optima(self.space, self.homes).free(self.mechanism)
+        exact = world.scenario.predictor.model_copy(update={"epsilon": 0.0})
+        self._world = replace(
+            world, scenario=world.scenario.model_copy(update={"predictor": exact})
+        )
+        self.wrong, self.problem = (
+            floor_share(exact.delta, len(self.homes)),
+            world.problem(self.mechanism),
+        )
+        self.optimum = self.problem.optimum(self.homes)
         self._costs: dict[bytes, float] = {}
 
     def victims(self, spot: Floats) -> Ints:
@@ -55,10 +61,9 @@ class Town:
         return self.mechanism.lottery(reports, predictions)
 
     def cost(self, spot: Floats | None) -> float:
-        """The expected total distance, with the wrong predictions at this spot."""
+        """The expected social cost, with the wrong predictions at this spot."""
         if (key := b"" if spot is None else spot.tobytes()) not in self._costs:
-            costs = self.lottery(spot).expected_costs(self.space, self.homes)
-            self._costs[key] = float(costs.sum())
+            self._costs[key] = self.problem.expected_cost(self.lottery(spot), self.homes)
         return self._costs[key]
 
     def ratio(self, cost: float) -> float | None:
@@ -70,16 +75,13 @@ class Town:
             return None
         predictions = self.predictions(spot)
         wrong = (predictions != self.homes).any(axis=1)
-        return guarantee(
-            self.mechanism, self.homes, predictions, wrong, self._predictor, self.optimum, True
-        )
+        return guarantee(self._world, self.mechanism, predictions, wrong, self.optimum, True)
 
     def asking_everybody(self) -> float | None:
         """The ratio of the median of honest reports, where that is a rival to the rule."""
         if self.mechanism.facility_count > 1 or not isinstance(self.space, Euclidean):
             return None
-        median = self.space.median(self.homes)
-        return self.ratio(float(self.space.distances(median[None], self.homes).sum()))
+        return self.ratio(self.problem.cost(self.space.median(self.homes)[None], self.homes))
 
 
 def elected(space: Space, votes: Floats, rng: np.random.Generator) -> Floats:
@@ -137,7 +139,7 @@ def attack_result(
     shades = np.rint(SHADES * (costs - least) / (most - least)) if varies else 0 * costs
     return {
         "social_cost": town.cost(spot),
-        "drawn_cost": float(space.distances(facilities, town.homes).min(axis=0).sum()),
+        "drawn_cost": town.problem.cost(facilities, town.homes),
         "honest_cost": town.cost(None),
         "optimum": town.optimum.cost,
         "optimum_exact": town.optimum.exact,

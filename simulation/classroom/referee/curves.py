@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from agents.search.points import spread_over
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.spaces.base import Space
@@ -39,7 +38,7 @@ class Grid:
         """For this many curves, where one try takes about `effort` operations."""
         kind = next(kind for kind in MOST_TRIES if kind in space.kinds)
         count = np.clip(BUDGET / curves / max(effort, LEAST_EFFORT), FEWEST_TRIES, MOST_TRIES[kind])
-        return cls(space, spread_over(space, int(count)))
+        return cls(space, space.spread(int(count)))
 
     def layout(self) -> dict[str, Any]:
         """How a phone finds the report that each value of a curve belongs to."""
@@ -63,7 +62,7 @@ def rounded_curve(
 ) -> dict[str, Any]:
     """A curve from what each report of the grid, and the `best` one, saves against the truth."""
     if isinstance(space, Euclidean):
-        best = np.clip(best.round(report_digits(space) - 1), space.low, space.high)
+        best = space.clip(best.round(report_digits(space) - 1))
     return {
         "step": step,
         # What each report costs more than the truth, in steps.

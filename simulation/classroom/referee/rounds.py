@@ -10,6 +10,7 @@ from agents import STRATEGIES, Resident, Strategy
 from agents.search.response import tolerance_at
 from mechanisms.arrays import Floats
 from mechanisms.estimators import wrong_predictions
+from mechanisms.trust import trust_in
 from scenarios.people.groups import Group
 from scenarios.world import World
 from simulation.classroom.referee.curves import Grid, cost_step, rounded_curve
@@ -43,7 +44,7 @@ class Table:
             groups.append(Group(role or "person", strategy, np.flatnonzero(roles == role)))
         self._space, self._homes = world.population.space, world.population.homes
         start = [setup.start.get(seat, home) for seat, home in setup.homes.items()]
-        self._optima = Optima(self._space, self._homes)
+        self._optima = Optima(world)
         self.model = FacilityModel(
             replace(world, groups=groups), _start=self._space.points(start), _optima=self._optima
         )
@@ -59,13 +60,14 @@ class Table:
 
     def result(self, sent: dict[str, Any]) -> dict[str, Any]:
         """The last round's totals, each player's costs and points, and each person's curve."""
-        figures, snapshot = self.model.datacollector.rounds[-1], self.model.datacollector.last
+        figures, snapshot = self.model.datacollector.figures, self.model.datacollector.last
         mechanism, space, homes = self.model.mechanism, self._space, self._homes
-        board, n = next(iter(self._agents.values())).board, len(homes)
-        board.survey()
+        searcher, n = next(iter(self._agents.values())).searcher, len(homes)
+        searcher.refresh()
         grid, step = Grid.affordable(space, n, mechanism.effort(n)), cost_step(mechanism, n)
         # Where a theorem says that no lie pays, a search would only take time.
-        proven = mechanism.built_in and mechanism.strategyproof == "yes"
+        original = trust_in(mechanism).original
+        proven = original is not None and original.strategyproof == "yes"
         searching = not proven and n * mechanism.effort(n) <= SEARCH_BUDGET
         columns = {
             "home": space.plain(homes),
@@ -74,19 +76,19 @@ class Table:
             "wrong": wrong_predictions(space, homes, snapshot.predictions, self._epsilon).tolist(),
             "lied": (snapshot.reports != homes).any(axis=1).tolist(),
             "cost": snapshot.costs.tolist(),
-            "drawn_cost": space.distances(snapshot.facilities, homes).min(axis=0).tolist(),
+            "drawn_cost": snapshot.paid.tolist(),
         }
-        noises = tolerance_at(space, homes, board.scale, snapshot.costs).tolist()
+        noises = tolerance_at(space, homes, searcher.board.scale, snapshot.costs).tolist()
         players, curves = {}, {}
         for index, seat in enumerate(self._agents):
             player = {name: column[index] for name, column in columns.items()}
             home, cost, noise = homes[index], player["cost"], noises[index]
             tries = np.vstack([home, grid.reports])
-            costs = board.curve(index, home, informed=True)(tries)
+            costs = searcher.curve(index, home, informed=True)(tries)
             truth = float(costs[0]) if player["lied"] and abs(costs[0] - cost) > noise else cost
             # The first of equally good reports is named as the best.
             options = [(cost, snapshot.reports[index]), (float(costs.min()), tries[costs.argmin()])]
-            found = board.respond(index, home, informed=True) if searching else None
+            found = searcher.respond(index, home, informed=True) if searching else None
             options += [(found.cost, found.report)] if found else []
             least = min(price for price, _ in options)
             best = next(report for price, report in options if price <= least + noise)
@@ -104,7 +106,7 @@ class Table:
                 curves[seat] = rounded_curve(space, step, truth - costs[1:], best, saving, exact)
         totals = (*COSTS, "honest_ratio", "mac_holds", "facilities")
         return {name: getattr(figures, name) for name in totals} | {
-            "lottery": not board.lottery.is_certain,
+            "lottery": not searcher.board.lottery.is_certain,
             "predicted": "predictions" in mechanism.reads,
             "optimum_facilities": space.plain(self._optima.free(mechanism).centres),
             "players": players,
@@ -154,7 +156,7 @@ def best_response_outcome(
         replace(world, groups=everybody, fixed_predictions=space.points(predictions))
     )
     while (
-        last := model.datacollector.rounds[-1]
+        last := model.datacollector.figures
     ).status != "converged" and model.round < BEST_RESPONSE_ROUNDS:
         model.step()
     return {

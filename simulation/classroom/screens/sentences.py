@@ -50,8 +50,8 @@ def attack_sentence(table: dict[str, Any], k: int, space: Space) -> str:
 
 def sentence(table: dict[str, Any], k: int, space: Space) -> str:
     """A mechanism that is not listed here speaks through its docstring."""
-    if table["name"] not in SENTENCES:
-        return MECHANISMS[table["name"]].summary() or table["label"]
+    if not (kind := MECHANISMS[table["name"]]).built_in or kind.name not in SENTENCES:
+        return kind.summary() or table["label"]
     if table["name"] == "median" and space.dimensions > 1:
         return "The facility goes to the middle report across, and to the middle report up."
     facilities = "The facility goes" if k == 1 else f"The {k} facilities go"

@@ -134,7 +134,10 @@ def create_app(game: Game, views: Views, public: PublicUrl | None = None) -> gua
     @app.get("/api/map")
     async def map_(request: Request) -> Response:
         auth.identify(request)
-        return JSONResponse(game.lesson.map | {"game": game.record.number})
+        return JSONResponse(
+            game.lesson.map
+            | {"game": game.record.number, "cost": game.lesson.world.objective.distance_words}
+        )
 
     @app.get("/api/qr")
     async def qr(request: Request) -> Response:

@@ -11,15 +11,15 @@ from simulation.output.plots.style import GREY, PALE, SERIES, legend, panels, ro
 from simulation.output.wording import number
 from simulation.record.run import Run
 
-TITLE = "Total cost divided by the optimum (1 is the best possible)"
-
 
 def draw_ratio(runs: list[Run]) -> Figure:
+    cost = runs[0].problem.objective.cost_words.capitalize()
+    title = f"{cost} divided by the optimum (1 is the best possible)"
     if len(runs) <= len(SERIES):
-        figure, (axes,) = panels(1, 1, 4.0, TITLE)
+        figure, (axes,) = panels(1, 1, 4.0, title)
         legend(figure, _draw(axes, runs, _scale(axes, runs)), columns=3)
         return figure
-    figure, grid = panels(len(runs), 3, 2.0, TITLE)
+    figure, grid = panels(len(runs), 3, 2.0, title)
     keys: dict[str, Artist] = {}
     for axes, run in zip(grid, runs, strict=True):
         keys |= dict(list(_draw(axes, [run], _scale(axes, runs)).items())[1:])
@@ -36,7 +36,7 @@ def _figures(runs: list[Run]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return (
         np.array([[figures.ratio for figures in run.rounds] for run in runs], dtype=float),
         np.array([[figures.guarantee for figures in run.rounds] for run in runs], dtype=float),
-        np.array([run.mechanism.reference_ratio for run in runs], dtype=float),
+        np.array([run.reference_ratio for run in runs], dtype=float),
     )
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from mechanisms.arrays import distinct
 from mechanisms.errors import InputError, blaming
-from mechanisms.registry import MECHANISMS
 from scenarios import limits
 from scenarios.loading import ScenarioSource, load_scenario
 from scenarios.schema.scenario import Scenario
@@ -172,11 +171,12 @@ def _blaming(instance: Instance) -> AbstractContextManager[None]:
 
 def _for_climbing(base: Scenario) -> World | None:
     """The mechanism on the line or in the plane, with room for many scales, if it works there."""
-    kind = MECHANISMS[base.mechanisms[0].name]
-    if base.space.is_network or (kind.built_in and "reports" not in kind.reads):
+    if base.space.is_network:
         return None
     for dimensions in (1, 2):
         bounds = base.space.bounds or [[0, WIDE]] * (base.space.dimensions or dimensions)
         with suppress(InputError):
-            return World.of(load_scenario(base, {"space.bounds": bounds}))
+            world = World.of(load_scenario(base, {"space.bounds": bounds}))
+            (rule,) = world.mechanisms.values()
+            return None if rule.has_tested_prices and "reports" not in rule.reads else world
     return None

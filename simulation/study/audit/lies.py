@@ -11,9 +11,11 @@ import numpy as np
 from agents.board import Board
 from agents.joint_search import joint_deviation
 from agents.search.response import tolerance_at
+from agents.searcher import Searcher
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.spaces.euclidean import Euclidean
+from mechanisms.trust import trust_in
 from simulation.study.findings import Tick, idle
 from simulation.study.instance import Instance
 
@@ -110,12 +112,12 @@ def best_lie(
 ) -> Lie | None:
     """The most profitable lie found by one agent; failing that, by the smallest coalition."""
     homes, mechanism = instance.homes, instance.mechanism
-    board = Board(mechanism, homes, instance.predictions, mechanism.space.scale(homes))
+    searcher = Searcher(Board(mechanism, homes, instance.predictions, mechanism.space.scale(homes)))
     searched.instances += 1
     searched.count(len(homes))
     lies = []
-    for agent in _agents_to_try(board, thorough):
-        if (found := board.respond(agent, homes[agent])).regret:
+    for agent in _agents_to_try(searcher, thorough):
+        if (found := searcher.respond(agent, homes[agent])).regret:
             lies.append((found.regret, Lie(instance, [agent], found.report[None])))
         searched.agents += 1
         searched.reports += found.tried
@@ -126,22 +128,23 @@ def best_lie(
     for size in range(2, min(coalition, len(homes)) + 1):
         for members in islice(_coalitions(homes, size), MOST_COALITIONS):
             searched.coalitions += 1
-            reports = joint_deviation(board, members, homes[members])
+            reports = joint_deviation(searcher, members, homes[members])
             if reports is not None and (lie := Lie(instance, members, reports)).gain:
                 return lie
     return None
 
 
-def _agents_to_try(board: Board, thorough: bool) -> list[int]:
+def _agents_to_try(searcher: Searcher, thorough: bool) -> list[int]:
     """Everybody; or the extremes, those next to a facility, and one from each crowded place."""
+    board = searcher.board
     places, firsts, counts = np.unique(board.reports, axis=0, return_index=True, return_counts=True)
     if not thorough and len(places) > FEW_PLACES:
-        nearest = board.space.distances(board.landmarks, places).argsort(axis=1)[:, :2]
+        nearest = board.space.distances(searcher.snapshot.landmarks, places).argsort(axis=1)[:, :2]
         crowded = np.argsort(-counts, kind="stable")[: min(FEW_PLACES, (counts > 1).sum())]
         ends = places.argsort(axis=0)[[0, 1, -2, -1]]
         firsts = firsts[np.unique(np.concatenate([ends.ravel(), nearest.ravel(), crowded]))]
-    # To a built-in mechanism, agents in one place are all alike. A user's may mind who is who.
-    if board.mechanism.built_in:
+    # To an anonymous rule, agents in one place are all alike. A user's may mind who is who.
+    if trust_in(board.mechanism).is_anonymous:
         return firsts.tolist()
     n = len(board.reports)
     return list(range(n)) if thorough else sorted({*firsts.tolist(), 0, n - 1})
@@ -207,9 +210,7 @@ def _simpler(lie: Lie) -> Iterator[Lie]:
     if isinstance(space := instance.mechanism.space, Euclidean):
         coarsest = -int(np.floor(np.log10(space.scale(homes))))
         for digits in range(coarsest, coarsest + 7):
-            rounder, said = (
-                np.clip(rows.round(digits), space.low, space.high) for rows in (homes, lie.reports)
-            )
+            rounder, said = (space.clip(rows.round(digits)) for rows in (homes, lie.reports))
             guessed = np.where(predictions == homes, rounder, predictions.round(digits))
             if not (np.array_equal(rounder, homes) and np.array_equal(guessed, predictions)):
                 for reports in (said, lie.reports):

@@ -53,7 +53,7 @@ class Towns:
         along = np.cumsum(10**self.gaps)
         end = np.where(space.high - origin >= origin - space.low, space.high, space.low)
         places = origin + (end - origin) * (along / along[-1])[:, None]
-        return np.repeat(np.clip(places, space.low, space.high), counts, axis=0)[:n]
+        return np.repeat(space.clip(places), counts, axis=0)[:n]
 
 
 def lie_across_scales(
@@ -62,8 +62,8 @@ def lie_across_scales(
     """The first lie that so many climbs find. `world` gives the space and its one mechanism."""
     ((label, mechanism),), space = world.mechanisms.items(), world.population.space
     assert isinstance(space, Euclidean)
-    given, rng = mechanism.given_facility, np.random.default_rng(world.scenario.seed)
-    origin = np.clip(0.0, space.low, space.high) if given is None else given
+    existing, rng = world.problem(mechanism).existing, np.random.default_rng(world.scenario.seed)
+    origin = existing[0] if len(existing) else space.clip(np.zeros(space.dimensions))
     work = 0.0
 
     def tried(towns: Towns) -> tuple[float, Lie | None]:

@@ -50,11 +50,7 @@ def second_facility() -> Iterator[Claim]:
     yield no_lie("second-proportional", "second-proportional", 90)
 
     def against_parts(case: Instance) -> float:
-        first = case.mechanism.given_facility
-        assert first is not None
-        to_first, to_second = np.abs(
-            case.mechanism.space.best_second(case.homes, first).centres - case.homes.T
-        )
+        to_first, to_second = np.abs(case.problem.optimum(case.homes).centres - case.homes.T)
         allowed = np.where(to_first <= to_second, 2 * to_first, 3 * to_second).sum()
         return case.honest_cost() / allowed if allowed else 0.0
 

@@ -10,6 +10,7 @@ import numpy as np
 from mechanisms.counts import floor_share
 from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
+from mechanisms.trust import trust_in
 from scenarios import limits
 from scenarios.loading import load_scenario
 from scenarios.schema.scenario import Scenario
@@ -130,7 +131,7 @@ class WorstCaseSearch:
         found = self.instance(candidate)
         order = (
             np.lexsort(found.homes.T[::-1])
-            if found.mechanism.built_in and not self._played
+            if trust_in(found.mechanism).is_anonymous and not self._played
             else slice(None)
         )
         return (

@@ -6,16 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agents import STRATEGIES
-from agents.board import Board
 from mechanisms import Euclidean, Lottery, Mechanism, create_mechanism
 from mechanisms.what_if import Viewpoint
-from tests.support import box, point_sets
+from tests.support import box, point_sets, searcher_on
 
 
 @given(st.integers(1, 5), st.data())
 def test_best_response_to_the_mean_is_the_known_one(dimensions, data):
     reports, home = data.draw(point_sets(dimensions)), data.draw(point_sets(dimensions, most=1))[0]
-    found = Board(create_mechanism("mean", box(dimensions)), reports, reports, 1).respond(0, home)
+    found = searcher_on(create_mechanism("mean", box(dimensions)), reports, reports, 1).respond(
+        0, home
+    )
     best = np.clip(len(reports) * home - reports[1:].sum(axis=0), -20, 20)
     least = np.linalg.norm((best + reports[1:].sum(axis=0)) / len(reports) - home)
     assert found.cost == pytest.approx(least, abs=1e-7)
@@ -26,11 +27,11 @@ def test_best_response_to_the_mean_is_the_known_one(dimensions, data):
 def test_search_is_as_good_as_a_fine_grid(name, seed):
     space, homes = Euclidean([0, 1]), np.random.default_rng(seed).random((7, 1))
     mechanism = create_mechanism(name, space, **({"k": 2} if name == "optimal" else {}))
-    board = Board(mechanism, homes, homes, 0.25)
+    searcher = searcher_on(mechanism, homes, homes, 0.25)
     for agent, home in enumerate(homes):
         view = Viewpoint(space, homes, homes, agent, home)
         finest = mechanism.what_if(view)(np.linspace(0, 1, 2001)[:, None]).min()
-        found = board.respond(agent, home)
+        found = searcher.respond(agent, home)
         assert found.cost <= finest + 1e-8
         assert mechanism.rerun(view, found.report[None])[0] == pytest.approx(found.cost, abs=1e-12)
 
@@ -43,7 +44,7 @@ def test_search_needs_only_a_definition_and_ignores_what_it_claims():
             return Lottery.certain(0.3 * reports[0] + 0.7 * reports[1])
 
     homes = np.array([[1.0], [2.0]])
-    found = Board(Boaster(space=box(1)), homes, homes, 1).respond(0, homes[0])
+    found = searcher_on(Boaster(space=box(1)), homes, homes, 1).respond(0, homes[0])
     assert found.report[0] == pytest.approx(-4 / 3)
     assert found.regret == pytest.approx(0.7)
 
@@ -51,16 +52,16 @@ def test_search_needs_only_a_definition_and_ignores_what_it_claims():
 @pytest.mark.parametrize(("tie", "expected"), [("truth", 1), ("keep", 5)])
 def test_tie_rules(tie, expected):
     reports, home = np.full((3, 1), 5.0), np.array([1.0])
-    found = Board(create_mechanism("median", box(1)), reports, reports, 1).respond(0, home)
+    found = searcher_on(create_mechanism("median", box(1)), reports, reports, 1).respond(0, home)
     agent = SimpleNamespace(home=home, report=reports[0])
     assert STRATEGIES["best-response"](tie=tie).settle(agent, found) == [expected]
 
 
 def test_answers_are_forgotten_when_a_report_or_the_predictions_change():
     homes = np.array([[0.0], [4.0]])
-    board = Board(create_mechanism("bounding-box", box(1)), homes, homes + 3, 1)
-    assert board.respond(0, homes[0]).truth_cost == 3
-    board.post(1, np.array([2.0]))
-    assert board.respond(0, homes[0]).truth_cost == 2
-    board.begin_round(homes + 1)
-    assert board.respond(0, homes[0]).truth_cost == 1
+    searcher = searcher_on(create_mechanism("bounding-box", box(1)), homes, homes + 3, 1)
+    assert searcher.respond(0, homes[0]).truth_cost == 3
+    searcher.board.post(1, np.array([2.0]))
+    assert searcher.respond(0, homes[0]).truth_cost == 2
+    searcher.begin_round(homes + 1)
+    assert searcher.respond(0, homes[0]).truth_cost == 1

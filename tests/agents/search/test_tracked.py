@@ -5,14 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents import board as boards
-from agents.board import Board
+from agents.search import tracked
 from mechanisms import Euclidean, compilation, create_mechanism
 from mechanisms.lotteries import lottery, pairs
 from mechanisms.pricing.clusters import euclidean, line
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, point_sets
+from tests.support import box, point_sets, searcher_on
 
 TRACKED = [
     *[
@@ -43,14 +42,17 @@ TRACKED = [
 
 @pytest.fixture(autouse=True)
 def always_tracked(monkeypatch):
-    monkeypatch.setattr(boards, "TRACKED_CURVES_FROM", 3)
+    monkeypatch.setattr(tracked, "TRACKED_CURVES_FROM", 3)
     monkeypatch.setattr(line, "TRACKED_FROM", 3)
     monkeypatch.setattr(euclidean, "TRACKED_FROM", 3)
 
 
-def plain(board, agent, home, tries):
-    return board.mechanism.rerun(
-        Viewpoint(board.space, board.reports, board.predictions, agent, home), tries
+def plain(searcher, agent, home, tries):
+    return searcher.board.mechanism.rerun(
+        Viewpoint(
+            searcher.board.space, searcher.board.reports, searcher.board.predictions, agent, home
+        ),
+        tries,
     )
 
 
@@ -62,14 +64,16 @@ def test_costs_stay_those_of_the_definition_as_agents_move(name, parameters, d, 
     reports, predictions, moves = (
         data.draw(point_sets(d, len(homes), len(homes))) for _ in range(3)
     )
-    board = Board(create_mechanism(name, box(d), **parameters), reports, predictions, 1.0, homes)
-    assert board.tracked
+    searcher = searcher_on(
+        create_mechanism(name, box(d), **parameters), reports, predictions, 1.0, homes
+    )
+    assert searcher.tracked.is_available
     for agent, move in enumerate(moves):
-        tries = np.vstack([homes[agent], moves, board.reports])
-        assert board.curve(agent, homes[agent])(tries) == pytest.approx(
-            plain(board, agent, homes[agent], tries), abs=1e-9
+        tries = np.vstack([homes[agent], moves, searcher.board.reports])
+        assert searcher.curve(agent, homes[agent])(tries) == pytest.approx(
+            plain(searcher, agent, homes[agent], tries), abs=1e-9
         )
-        board.post(agent, move)
+        searcher.board.post(agent, move)
 
 
 @pytest.mark.parametrize(("name", "parameters", "d"), TRACKED)
@@ -79,7 +83,7 @@ def test_in_a_real_crowd_the_search_beats_the_baseline_s_grid(name, parameters, 
     homes, reports = (
         rng.random((2, n, d)) if spread == "even" else rng.beta(0.4, 0.6, (2, n, d)).round(2)
     )
-    board = Board(
+    searcher = searcher_on(
         create_mechanism(name, Euclidean([[0, 1]] * d), **parameters), reports, homes, 0.25, homes
     )
     grid = (
@@ -87,14 +91,14 @@ def test_in_a_real_crowd_the_search_beats_the_baseline_s_grid(name, parameters, 
     )
     queue = rng.permutation(n)
     for part in np.split(queue, 4):
-        board.move_in_turn(part[1:], "truth")
+        searcher.tracked.move_in_turn(part[1:], "truth")
         agent = part[0]
-        found = board.respond(agent, homes[agent])
+        found = searcher.respond(agent, homes[agent])
         costs = plain(
-            board,
+            searcher,
             agent,
             homes[agent],
-            np.vstack([found.report, homes[agent], board.reports[agent], grid]),
+            np.vstack([found.report, homes[agent], searcher.board.reports[agent], grid]),
         )
         assert costs[:3] == pytest.approx(
             [found.cost, found.truth_cost, found.current_cost], abs=1e-11
@@ -111,7 +115,7 @@ def test_a_queue_plays_like_agents_stepping_one_by_one(name, tie, monkeypatch):
     # A trace of inertia makes each agent take its own turn.
     stepped = play(tables | {"agents": agents | {"inertia": 1e-300}}).rounds
     assert queued.equals(stepped)
-    monkeypatch.setattr(Board, "tracked", None)
+    monkeypatch.setattr(tracked.TrackedSearch, "is_available", False)
     untracked = play(tables | {"agents": agents}).rounds
     assert queued.liars.equals(untracked.liars)
     assert queued.social_cost.tolist() == pytest.approx(untracked.social_cost.tolist())

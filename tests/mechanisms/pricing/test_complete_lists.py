@@ -7,11 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents.board import Board
 from mechanisms import Euclidean, create_mechanism
 from mechanisms.pricing.clusters import line
 from mechanisms.what_if import Viewpoint
-from tests.support import box, point_sets
+from tests.support import box, general_search, point_sets, searcher_on
 
 CLUSTERING = [
     *[(name, {"k": k}) for name in ("optimal", "k-means") for k in (2, 3, 4)],
@@ -42,16 +41,20 @@ SIMPLE = [
 ]
 
 
-def assert_unbeaten(board, agent, home, tries, curve=None):
+def assert_unbeaten(searcher, agent, home, tries, curve=None):
     """The response is priced as the plain rule prices it, and none of the tries does better."""
-    view = Viewpoint(board.space, board.reports, board.predictions, agent, home)
-    found = board.respond(agent, home)
-    board.space.require_inside(found.report[None], "the response")
-    sent = board.mechanism.rerun(view, np.vstack([found.report, home, board.reports[agent]]))
+    view = Viewpoint(
+        searcher.board.space, searcher.board.reports, searcher.board.predictions, agent, home
+    )
+    found = searcher.respond(agent, home)
+    searcher.board.space.require_inside(found.report[None], "the response")
+    sent = searcher.board.mechanism.rerun(
+        view, np.vstack([found.report, home, searcher.board.reports[agent]])
+    )
     close = pytest.approx(sent, abs=found.tolerance / 100)
     assert found.exact
     assert [found.cost, found.truth_cost, found.current_cost] == close
-    costs = curve(view)(tries) if curve else board.mechanism.rerun(view, tries)
+    costs = curve(view)(tries) if curve else searcher.board.mechanism.rerun(view, tries)
     assert found.cost <= costs.min() + found.tolerance, tries[costs.argmin()]
 
 
@@ -71,8 +74,8 @@ def test_no_report_beats_the_response_to_a_clustering_rule(name, parameters, poi
     mechanism = create_mechanism(name, box(1, reach=12), **parameters)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(line, "TRACKED_FROM", 3)
-        board = Board(mechanism, reports, reports, 1.0, homes if tracked else None)
-        assert_unbeaten(board, 0, home, lattice(-12, 12, 4))
+        searcher = searcher_on(mechanism, reports, reports, 1.0, homes if tracked else None)
+        assert_unbeaten(searcher, 0, home, lattice(-12, 12, 4))
 
 
 @pytest.mark.parametrize(("name", "parameters"), CLUSTERING)
@@ -83,10 +86,10 @@ def test_no_narrow_lie_is_missed(name, parameters, n, cases):
     mechanism = create_mechanism(name, Euclidean([-100, 400]), **parameters)
     for case in range(cases):
         homes = (300 * rng.beta(*[(1, 1), (0.3, 0.4), (2, 9)][case % 3], (n, 1))).round()
-        board = Board(mechanism, homes, homes, 50.0, homes)
+        searcher = searcher_on(mechanism, homes, homes, 50.0, homes)
         for agent in rng.choice(n, 2):
-            assert_unbeaten(board, agent, homes[agent], tries, mechanism.what_if)
-            board.post(agent, board.respond(agent, homes[agent]).report)
+            assert_unbeaten(searcher, agent, homes[agent], tries, mechanism.what_if)
+            searcher.board.post(agent, searcher.respond(agent, homes[agent]).report)
 
 
 @pytest.mark.parametrize(("name", "parameters"), CLUSTERING[:6])
@@ -99,8 +102,8 @@ def test_the_gain_does_not_depend_on_unit_origin_or_needlessly_wide_bounds(
     def regrets(unit, shift, reach):
         space = Euclidean(np.array([-reach, reach]) * unit + shift)
         moved = homes * unit + shift
-        board = Board(create_mechanism(name, space, **parameters), moved, moved, unit)
-        return [board.respond(*agent).regret / unit for agent in enumerate(moved)]
+        searcher = searcher_on(create_mechanism(name, space, **parameters), moved, moved, unit)
+        return [searcher.respond(*agent).regret / unit for agent in enumerate(moved)]
 
     assert regrets(unit, shift, 1e9) == pytest.approx(regrets(1, 0, 100), abs=1e-7)
 
@@ -111,8 +114,10 @@ def test_the_gain_does_not_depend_on_unit_origin_or_needlessly_wide_bounds(
 )
 def test_known_narrow_lies(homes, k, agent, gain):
     homes = np.array(homes, float)[:, None]
-    board = Board(create_mechanism("optimal", Euclidean([0, 1000]), k=k), homes, homes, 100)
-    assert board.respond(agent, homes[agent]).regret == pytest.approx(gain)
+    searcher = searcher_on(
+        create_mechanism("optimal", Euclidean([0, 1000]), k=k), homes, homes, 100
+    )
+    assert searcher.respond(agent, homes[agent]).regret == pytest.approx(gain)
 
 
 @pytest.mark.parametrize(("name", "parameters", "d"), SIMPLE)
@@ -122,7 +127,7 @@ def test_no_report_beats_the_response_to_a_simple_rule(name, parameters, d, data
     homes = data.draw(point_sets(d))
     reports, predictions = (data.draw(point_sets(d, len(homes), len(homes))) for _ in range(2))
     mechanism = create_mechanism(name, box(d, reach=10), **parameters)
-    board = Board(mechanism, reports, 2 * predictions, 1.0, homes if tracked else None)
-    searched = board.search(0, homes[0], board.curve(0, homes[0])).report
+    searcher = searcher_on(mechanism, reports, 2 * predictions, 1.0, homes if tracked else None)
+    searched = general_search(searcher, 0, homes[0], searcher.curve(0, homes[0])).report
     grid = list(product(np.linspace(-10, 10, 41 if d == 1 else 6), repeat=d))
-    assert_unbeaten(board, 0, homes[0], np.vstack([searched, grid, reports]))
+    assert_unbeaten(searcher, 0, homes[0], np.vstack([searched, grid, reports]))

@@ -6,12 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from agents.board import Board
 from mechanisms import Euclidean, create_mechanism, geometric_median
 from mechanisms.base import PlainCurve
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, point_sets
+from tests.support import box, general_search, point_sets, searcher_on
 
 RULES = pytest.mark.parametrize("name", ["optimal", "k-means", "optimal-second"])
 
@@ -24,11 +23,13 @@ def rule(name, space, k=3):
 
 def uniform_board(name, n, d, seed):
     homes = np.random.default_rng(seed).random((n, d))
-    return Board(rule(name, Euclidean([[0, 1]] * d)), homes, homes, 0.4), homes
+    return searcher_on(rule(name, Euclidean([[0, 1]] * d)), homes, homes, 0.4), homes
 
 
-def view_of(board, agent, home):
-    return Viewpoint(board.space, board.reports, board.predictions, agent, home)
+def view_of(searcher, agent, home):
+    return Viewpoint(
+        searcher.board.space, searcher.board.reports, searcher.board.predictions, agent, home
+    )
 
 
 @RULES
@@ -38,36 +39,43 @@ def view_of(board, agent, home):
 def test_every_figure_of_a_response_is_the_plain_rules(name, d, data, k):
     reports = data.draw(point_sets(d))
     home = data.draw(point_sets(d))[0]
-    board = Board(rule(name, box(d), k), reports, reports, 1.0)
-    found = board.respond(0, home)
-    board.space.require_inside(found.report[None], "the response")
+    searcher = searcher_on(rule(name, box(d), k), reports, reports, 1.0)
+    found = searcher.respond(0, home)
+    searcher.board.space.require_inside(found.report[None], "the response")
     tries = np.vstack([found.report, reports[0], home])
-    cost, current, truth = board.mechanism.rerun(view_of(board, 0, home), tries)
+    cost, current, truth = searcher.board.mechanism.rerun(view_of(searcher, 0, home), tries)
     assert (found.cost, found.current_cost, found.exact) == (cost, current, False)
     assert found.truth_cost in (truth, np.inf)
-    board.post(0, found.report)
-    standing = board.mechanism.lottery(board.reports, reports)
-    assert np.array_equal(board.lottery.placements, standing.placements)
+    searcher.board.post(0, found.report)
+    standing = searcher.board.mechanism.lottery(searcher.board.reports, reports)
+    assert np.array_equal(searcher.board.lottery.placements, standing.placements)
 
 
 @RULES
 @pytest.mark.parametrize("d", [2, 3])
 def test_the_estimate_agrees_with_the_rule_wherever_it_has_looked(name, d):
-    board, homes = uniform_board(name, 25, d, seed=d)
-    view, tries = view_of(board, 0, homes[0]), np.random.default_rng(0).random((60, d))
-    estimator = board.mechanism.pricing_shape().estimator(homes)
-    estimate = estimator.estimate(view, board.lottery.placements[0])
+    searcher, homes = uniform_board(name, 25, d, seed=d)
+    view, tries = view_of(searcher, 0, homes[0]), np.random.default_rng(0).random((60, d))
+    estimator = searcher.board.mechanism.pricing_shape().estimator(homes)
+    estimate = estimator.estimate(view, searcher.board.lottery.placements[0])
     estimate.explore(tries)
-    assert estimate.costs(tries) == pytest.approx(board.mechanism.rerun(view, tries), abs=1e-6)
+    assert estimate.costs(tries) == pytest.approx(
+        searcher.board.mechanism.rerun(view, tries), abs=1e-6
+    )
 
 
 @RULES
 def test_it_finds_the_gains_of_a_search_that_solves_every_try(name):
-    board, homes = uniform_board(name, 12, 2, seed=0)
+    searcher, homes = uniform_board(name, 12, 2, seed=0)
     pairs = []
     for agent, home in enumerate(homes[:6]):
-        slow = board.search(agent, home, PlainCurve(board.mechanism, view_of(board, agent, home)))
-        pairs.append((board.respond(agent, home).regret, slow.regret))
+        slow = general_search(
+            searcher,
+            agent,
+            home,
+            PlainCurve(searcher.board.mechanism, view_of(searcher, agent, home)),
+        )
+        pairs.append((searcher.respond(agent, home).regret, slow.regret))
     assert np.min(pairs, axis=1).sum() >= 0.95 * np.sum(pairs, axis=0)[1] > 0
 
 

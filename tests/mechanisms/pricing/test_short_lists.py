@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents.board import Board
 from mechanisms import Network, create_mechanism
 from mechanisms.pricing.clusters import network as pricing
 from mechanisms.what_if import Viewpoint
+from tests.support import searcher_on
 
 
 def streets(side, rng, lengths):
@@ -22,17 +22,17 @@ def streets(side, rng, lengths):
 def played(network, k, n, rng, turns):
     """For some turns of a round: the response, what it really costs, and the best there is."""
     homes = network.sample(rng, n)
-    board = Board(create_mechanism("optimal", network, k=k), homes, homes, 1.0)
+    searcher = searcher_on(create_mechanism("optimal", network, k=k), homes, homes, 1.0)
     for agent in rng.integers(n, size=turns):
-        view = Viewpoint(network, board.reports, homes, agent, homes[agent])
+        view = Viewpoint(network, searcher.board.reports, homes, agent, homes[agent])
         found, costs = (
-            board.respond(agent, homes[agent]),
-            board.mechanism.rerun(view, network.nodes),
+            searcher.respond(agent, homes[agent]),
+            searcher.board.mechanism.rerun(view, network.nodes),
         )
         assert found.cost == pytest.approx(costs[int(found.report[0])])
-        assert found.current_cost == pytest.approx(costs[int(board.reports[agent, 0])])
-        yield found, costs, board.mechanism.what_if(view)
-        board.post(agent, found.report)
+        assert found.current_cost == pytest.approx(costs[int(searcher.board.reports[agent, 0])])
+        yield found, costs, searcher.board.mechanism.what_if(view)
+        searcher.board.post(agent, found.report)
 
 
 @pytest.mark.parametrize("lengths", [[1], [0, 1, 2], np.linspace(1, 2, 99)], ids=len)

@@ -8,11 +8,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents.board import Board
 from mechanisms import create_mechanism
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import BUILT_IN, box, dimensions_of, plain_cost, point_sets, scenario
+from tests.support import (
+    BUILT_IN,
+    box,
+    dimensions_of,
+    general_search,
+    plain_cost,
+    point_sets,
+    scenario,
+    searcher_on,
+)
 
 EVERY = [(name, d) for name, kind in BUILT_IN.items() for d in dimensions_of(kind) if d < 3]
 TRUTHFUL = [(name, d) for name, d in EVERY if BUILT_IN[name].strategyproof != "no"]
@@ -110,10 +118,10 @@ def test_fast_answers_equal_the_plain_definition(name, dimensions, data):
 @given(data=st.data())
 def test_no_lie_is_found_against_a_truthful_mechanism(name, dimensions, data):
     mechanism, homes, predictions = instance(data, name, dimensions)
-    board = Board(mechanism, homes, predictions, scale=1)
+    searcher = searcher_on(mechanism, homes, predictions, scale=1)
     for agent, home in enumerate(homes):
-        assert board.respond(agent, home).regret == 0
-        assert board.search(agent, home, board.curve(agent, home)).regret == 0
+        assert searcher.respond(agent, home).regret == 0
+        assert general_search(searcher, agent, home, searcher.curve(agent, home)).regret == 0
 
 
 @pytest.mark.parametrize(
@@ -127,7 +135,7 @@ def test_a_lie_pays_against_every_other_and_the_search_finds_it(name):
     view = Viewpoint(space, homes, predictions, agent, homes[agent])
     honest, lying = mechanism.rerun(view, np.vstack([homes[agent], lie]))
     assert lying < honest - 0.01
-    found = Board(mechanism, homes, predictions, scale=1).respond(agent, homes[agent])
+    found = searcher_on(mechanism, homes, predictions, scale=1).respond(agent, homes[agent])
     assert mechanism.rerun(view, found.report[None])[0] == pytest.approx(found.cost, abs=1e-9)
     assert found.cost <= lying + found.tolerance
 

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents.board import Board
 from mechanisms import InputError, Network, balanced_k_median, create_mechanism, k_median
 from mechanisms.pricing.clusters import network as network_what_if
 from mechanisms.solvers import network as solvers
@@ -14,7 +13,7 @@ from mechanisms.solvers import table
 from mechanisms.solvers.graph import paths
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import BUILT_IN, plainly_balanced, scenario
+from tests.support import BUILT_IN, plainly_balanced, scenario, searcher_on
 
 ANYWHERE = [name for name, kind in BUILT_IN.items() if "any" in kind.spaces]
 
@@ -142,8 +141,8 @@ def test_fast_answers_equal_the_definition_and_order_does_not_matter(name, data)
 @given(data=st.data())
 def test_no_node_is_a_profitable_lie(name, data):
     mechanism, homes, predictions = instance(data, name)
-    board = Board(mechanism, homes, predictions, 1)
-    assert not any(board.respond(agent, home).regret for agent, home in enumerate(homes))
+    searcher = searcher_on(mechanism, homes, predictions, 1)
+    assert not any(searcher.respond(agent, home).regret for agent, home in enumerate(homes))
 
 
 @given(graphs(trees=True), st.data())

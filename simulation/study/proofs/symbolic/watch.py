@@ -19,6 +19,7 @@ import numpy as np
 
 from mechanisms.base import Mechanism
 from mechanisms.rule import OWN_PACKAGES
+from mechanisms.trust import trust_in
 from simulation.study.proofs.algebra.cases import Undecided
 
 TRUSTED_CODE = (
@@ -55,7 +56,7 @@ class Watch:
     """Put `running` around every call of the rule, and then call `require_no_objection`."""
 
     def __init__(self, mechanism: Mechanism) -> None:
-        self._watching, self._sorts = not mechanism.built_in, False
+        self._watching, self._sorts = not trust_in(mechanism).is_deterministic, False
         self._objection: str | None = None
         self._seen: dict[int, Any] = {}
         # Where the rule's functions are defined.

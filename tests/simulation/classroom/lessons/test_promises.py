@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agents.board import Board
 from mechanisms import InputError
 from simulation.classroom.lessons.dealing import by_quota
 from simulation.classroom.referee.attack import Town
 from tests.simulation.classroom.classes import Hall
+from tests.support import searcher_on
 
 NOTES = Path(__file__).parents[4] / "docs" / "lessons"
 CLASSES = 100
@@ -43,20 +43,22 @@ class Honest:
         world = hall.world(hall.setup(stage, deal))
         (self.rule,) = world.mechanisms.values()
         self.space, self.homes = world.population.space, world.population.homes
-        self.board = Board(self.rule, self.homes, world.forecasts(self.rule).predict(), world.scale)
-        self.places = self.board.lottery.placements[0]
+        self.searcher = searcher_on(
+            self.rule, self.homes, world.forecasts(self.rule).predict(), world.scale
+        )
+        self.places = self.searcher.board.lottery.placements[0]
         self.optimum = self.space.k_median(self.homes, self.rule.facility_count).cost
         self.ratio = self.costs(self.homes).sum() / self.optimum
         # Homes are dealt in random order, so in a big class the first few are a sample.
         self.sample = range(min(len(self.homes), 10))
 
     def costs(self, reports):
-        lottery = self.rule.lottery(reports, self.board.predictions)
+        lottery = self.rule.lottery(reports, self.searcher.board.predictions)
         return lottery.expected_costs(self.space, self.homes)
 
     def savings(self, student, reports):
         home = self.homes[student]
-        costs = self.board.curve(student, home)(np.vstack([home, self.space.points(reports)]))
+        costs = self.searcher.curve(student, home)(np.vstack([home, self.space.points(reports)]))
         return costs[0] - costs[1:]
 
     def no_lie_pays(self, reports):
@@ -80,7 +82,7 @@ def test_the_mean_and_the_median(size):
         reports = np.where(homes < rest, 0.0, 100.0)
         on_it = homes == rest
         reports[on_it] = (size * rest - reports[~on_it].sum()) / max(1, on_it.sum())
-        settled = Board(mean.rule, reports[:, None], mean.homes, 1.0)
+        settled = searcher_on(mean.rule, reports[:, None], mean.homes, 1.0)
         return {
             "nearly everybody gains by exaggerating": np.mean(pays) >= 0.8,
             "at rest, most reports are at the two ends": np.isin(reports, [0, 100]).mean() >= 0.8
@@ -106,7 +108,7 @@ def volunteer_effects(honest, far_end):
         harmed.append(after.sum() > 1.5 * before.sum())
     reports = honest.homes.copy()
     reports[middle[:2]] = far_end
-    second = Board(honest.rule, reports, honest.homes, 1.0).curve(
+    second = searcher_on(honest.rule, reports, honest.homes, 1.0).curve(
         middle[0], honest.homes[middle[0]]
     )
     truth, lie = second(np.array([honest.homes[middle[0]], [far_end]]))

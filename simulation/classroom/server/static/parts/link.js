@@ -94,6 +94,7 @@ export function follow(credential, show, refused) {
     }
     if (stopped || map?.game !== view.game || view.version < version) return;
     version = view.version;
+    for (const words of document.querySelectorAll("[data-cost]")) if (words.textContent !== map.cost) words.textContent = map.cost;
     show(view, map);
   }
 

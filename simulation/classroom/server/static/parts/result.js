@@ -52,7 +52,7 @@ function showAttack(result, map) {
   const { you, attack, round } = result, times = (value) => (value === null ? "unbounded" : `×${ratio(value)}`);
   say("result-title", `Round ${round}: ${you.default ? "no vote" : `damage ${times(you.damage)}`}`);
   const effect = you.damage === null ? "be above 0, where 0 was possible" : `be ${ratio(you.damage)} times the optimum`;
-  say("verdict", you.default ? "You sent no vote." : `${counted(you.points, "point")}: with your spot, the total distance would ${effect}.`);
+  say("verdict", you.default ? "You sent no vote." : `${counted(you.points, "point")}: with your spot, the ${map.cost} would ${effect}.`);
   say("hindsight", attack.best === null ? "Every spot that was tried does the same." : you.points === 100 ? "No spot that was tried does much more harm." : `The worst spot found is ${placeText(map, attack.best)}.`);
   $("what-if").hidden = false;
   drawDamage($("curve"), $("scale"), map, result);

@@ -23,7 +23,7 @@ function marksOf({ facilities, optimum_facilities: optimum, pairs, predictions, 
 function outcomeText(result, row, map) {
   const { facilities, attack } = result;
   const where = `${facilities.length > 1 ? "The facilities go" : "The facility goes"} to ${placesText(map, facilities)}.`;
-  const total = result.lottery ? `This draw costs ${amount(result.drawn_cost)} in all; the average draw costs` : "The total distance is";
+  const total = result.lottery ? `This draw's ${map.cost} is ${amount(result.drawn_cost)}; the average draw's is` : `The ${map.cost} is`;
   const against = result.ratio === null ? "where 0 was possible" : `${ratio(result.ratio)} times the optimum`;
   const cost = `${total} ${amount(result.social_cost)}, ${against}.`;
   if (!attack) return `${where}${row.reported > 1 ? ` Students who lied: ${count(row.lied)} of ${count(row.reported)}.` : ""} ${cost}`;
