@@ -57,7 +57,7 @@ def worst_case_table(summary: Summary) -> Table:
 def proof_table(summary: Summary) -> Table:
     runs = summary["runs"]
     rows = [
-        [run["mechanism"], run["strategyproof"], str(run["n"]), run["ratio"] or "–"] for run in runs
+        [run["mechanism"], run["strategyproof"], str(run["n"]), _proven_ratio(run)] for run in runs
     ]
     scope = "Each row holds for exactly n agents. The ratio is the worst case if nobody lies."
     notes = [scope, *dict.fromkeys(line for run in runs for line in run["assumptions"])]
@@ -66,6 +66,12 @@ def proof_table(summary: Summary) -> Table:
         notes = [scope, *(f"{name}: {text}" for name, text in each.items())]
     columns = ["mechanism", "strategyproof", "n", "worst ratio"]
     return Table("Proofs on the line", columns, rows, text_columns=2, notes=notes)
+
+
+def _proven_ratio(run: dict[str, Any]) -> str:
+    if run["ratio_approximate"]:
+        return f"≈ {run['ratio_approximate']:.6g}"
+    return f"≤ {run['ratio_upper_bound']}" if run["ratio_upper_bound"] else run["ratio"] or "–"
 
 
 def equilibria_table(summary: Summary) -> Table:

@@ -52,7 +52,8 @@ def prove(
     Findings
         In the summary, "runs" has an entry for each mechanism and n. Its "strategyproof" is
         "proven", "refuted" or "undecided". Its "ratio" is the worst case under honest reports as
-        text, such as "7/3" or "unbounded", or None. `save` writes each example as a scenario.
+        text, such as "7/3" or "unbounded". If that is None, "ratio_approximate" or
+        "ratio_upper_bound" may say what is known. `save` writes each example as a scenario.
 
     Raises
     ------
@@ -122,6 +123,8 @@ def _described(
         "witness": None,
         "audit": None,
         "ratio": verdict.ratio,
+        "ratio_approximate": verdict.ratio_approximate,
+        "ratio_upper_bound": verdict.ratio_upper_bound,
         "ratio_reason": verdict.ratio_reason,
         "worst_case": None,
         "bounds": setting.space.bounds if setting.is_bounded else None,

@@ -22,7 +22,7 @@ class Piece:
     denominators: tuple[Polynomial, ...]
     # Each outcome's sites by number, and its chance: a numerator, and a denominator by number.
     outcomes: tuple[tuple[tuple[int, ...], Polynomial, int], ...]
-    # Whether the rule may take another piece's formula here, by breaking a tie another way.
+    # Whether the rule may take another piece's formula all over this one, by breaking a tie another way.
     is_uncertain: bool = False
 
     @cached_property

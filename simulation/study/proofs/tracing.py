@@ -22,10 +22,16 @@ from simulation.study.proofs.algebra.cones import Condition, Cone
 from simulation.study.proofs.algebra.signs import Chart, positive_points, variables
 from simulation.study.proofs.pieces import Piece, added
 from simulation.study.proofs.symbolic.arrays import Array, ReadsOrder, is_uniform, plain
-from simulation.study.proofs.symbolic.symbols import Arithmetic, Symbol, Unavailable, fraction_of
+from simulation.study.proofs.symbolic.symbols import (
+    Arithmetic,
+    Symbol,
+    Unavailable,
+    fraction_of,
+    is_short,
+)
 from simulation.study.proofs.symbolic.watch import Watch
 
-# A constant chance may be off by this share, as 1 - 0.7 is from 0.3.
+# Rounding may keep irrational chances this far from a sum of 1.
 CHANCE_ROUNDING = 1e-14
 
 
@@ -48,6 +54,8 @@ class Setting:
     # Whether the rule treats all agents alike, so that the reports can be taken as sorted.
     is_anonymous: bool = True
     has_predictions: bool = False
+    # Whether a constant is no short fraction, and so perhaps stands for an irrational number.
+    is_rounded: bool = False
 
     @cached_property
     def example_advice(self) -> Any:
@@ -115,7 +123,7 @@ class Setting:
 class _ExactLine(Euclidean):
     """The line, with its k-median by the plain definition, and with bounds only if it is given them."""
 
-    def __init__(self, bounds: list[float] | None) -> None:
+    def __init__(self, bounds: list[float]) -> None:
         self.dimensions = 1
         if bounds:
             super().__init__(bounds)
@@ -137,13 +145,14 @@ class _ExactLine(Euclidean):
         return best
 
 
-def traced(setting: Setting, work: Work) -> tuple[Setting, list[Piece], bool]:
-    """The setting that the rule turns out to need, its pieces, and whether it has rounded constants."""
+def traced(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
+    """The setting that the rule turns out to need, and its pieces."""
     while True:
         try:
             tracer = _Tracer(setting)
             found = list(each_case(setting.domain(setting.n), tracer.piece, work))
-            return setting, [piece for _, piece in found], tracer.met_rounded_constant
+            is_rounded = tracer.met_rounded_constant
+            return replace(setting, is_rounded=is_rounded), [piece for _, piece in found]
         except ReadsBounds:
             setting = replace(setting, is_bounded=True)
         except ReadsOrder:
@@ -154,9 +163,9 @@ def traced(setting: Setting, work: Work) -> tuple[Setting, list[Piece], bool]:
 
 class _Tracer:
     def __init__(self, setting: Setting) -> None:
-        self._setting, self.met_rounded_constant = setting, False
-        line = _ExactLine(setting.space.bounds if setting.is_bounded else None)
-        self._rule = setting.twin(line)
+        bounds = setting.space.bounds if setting.is_bounded else []
+        self._setting, self._rule = setting, setting.twin(_ExactLine(bounds))
+        self.met_rounded_constant = not all(is_short(fraction_of(bound)) for bound in bounds)
         self._watch = Watch(self._rule)
 
     def piece(self, case: Case) -> Piece:
@@ -248,9 +257,7 @@ def _piece_of(arithmetic: Arithmetic, lottery: Any, k: int, unit: Polynomial) ->
         facilities = [arithmetic.symbol(facility) for facility in placement]
         if any(each.top.total_degree() > 1 or not each.bottom.is_one() for each in facilities):
             raise Undecided("a facility's position is not linear in the reports")
-        odds = arithmetic.symbol(
-            fraction_of(chance, CHANCE_ROUNDING) if isinstance(chance, float) else chance
-        )
+        odds = arithmetic.symbol(chance)
         top = odds.signed()
         bottom = odds.bottom if top == odds.top else -odds.bottom
         degree = max(top.total_degree(), bottom.total_degree())
@@ -260,7 +267,8 @@ def _piece_of(arithmetic: Arithmetic, lottery: Any, k: int, unit: Polynomial) ->
             outcomes.append((numbers, _homogeneous(top, degree, unit), over))
     case = arithmetic.case
     case.work.spend(60 * len(chances) * k)
-    return Piece(case.cone, sites.all(), denominators.all(), tuple(outcomes), case.open_ties > 0)
+    is_tied = any(not any(case.cone.signs(lead)) for lead in case.sorted_leads)
+    return Piece(case.cone, sites.all(), denominators.all(), tuple(outcomes), is_tied)
 
 
 class _Numbering:
@@ -285,7 +293,9 @@ def _homogeneous(polynomial: Polynomial, degree: int, unit: Polynomial) -> Polyn
 def _require_a_lottery(piece: Piece, work: Work) -> None:
     chart = Chart(piece.cone, work)
     chances = [(top, piece.denominators[over]) for _, top, over in piece.outcomes]
-    total, common = added(chances, chart, work) if chances else (0, 1)
+    total, common = added(chances or [(0 * piece.sites[0], piece.sites[0] ** 0)], chart, work)
+    whole = total.leading_coefficient() / common.leading_coefficient()
+    sums_to_one = total == whole * common and abs(float(whole - 1)) <= CHANCE_ROUNDING
     sectors = (sector for top, _ in chances for sector in chart.sectors(chart(-top)))
-    if total != common or any(positive_points(sector, work) for sector in sectors):
+    if not sums_to_one or any(positive_points(sector, work) for sector in sectors):
         raise Undecided("on some profiles its chances are negative, or do not sum to exactly 1")

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scenarios.world import World
@@ -14,6 +13,7 @@ from simulation.study.proofs.lies import gains
 from simulation.study.proofs.pieces import Piece, with_ties_absorbed
 from simulation.study.proofs.ratios import worst_ratio
 from simulation.study.proofs.replay import Examples, require_the_same_on_floats
+from simulation.study.proofs.symbolic.symbols import fraction_of
 from simulation.study.proofs.tracing import Setting, traced
 
 # Steps of `Work` for the question of lies. The ratio gets what that leaves of a smaller budget, and
@@ -32,6 +32,9 @@ class Verdict:
     reason: str | None = None
     lie: tuple[Lie, dict[str, Any]] | None = None
     ratio: str | None = None
+    # What is known of a ratio that is not exact.
+    ratio_approximate: float | None = None
+    ratio_upper_bound: str | None = None
     ratio_reason: str | None = None
     # An instance at or near the worst ratio, and its own ratio.
     worst: tuple[Instance, float] | None = None
@@ -47,9 +50,7 @@ def verdict_on(world: World, work: float, tick: Callable[[int], None]) -> Verdic
     verdict = Verdict(Setting(mechanism, n, world.scenario.space.bounds is not None))
     budget = Work(work * LIE_WORK, tick)
     try:
-        verdict.setting, pieces, has_rounded_constant = traced(verdict.setting, budget)
-        require_the_same_on_floats(verdict.setting, pieces, budget)
-        pieces = with_ties_absorbed(pieces, budget)
+        verdict.setting, pieces = _checked_pieces(verdict.setting, budget)
     except Undecided as stop:
         verdict.reason = verdict.ratio_reason = str(stop)
         return verdict
@@ -59,13 +60,17 @@ def verdict_on(world: World, work: float, tick: Callable[[int], None]) -> Verdic
     except Undecided as stop:
         verdict.reason = str(stop)
     try:
-        if has_rounded_constant:
-            raise Undecided("it has a constant that is no simple fraction")
         left = max(work * RATIO_WORK, budget.left - work * (LIE_WORK - SHARED_WORK))
-        verdict.ratio, verdict.worst = _ratio(examples, pieces, Work(left, tick))
+        _find_ratio(verdict, examples, pieces, Work(left, tick))
     except Undecided as stop:
         verdict.ratio_reason = str(stop)
     return verdict
+
+
+def _checked_pieces(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
+    setting, pieces = traced(setting, work)
+    require_the_same_on_floats(setting, pieces, work)
+    return setting, with_ties_absorbed(pieces, work)
 
 
 def _lie(examples: Examples, pieces: list[Piece], work: Work) -> tuple[Lie, dict[str, Any]] | None:
@@ -80,14 +85,27 @@ def _lie(examples: Examples, pieces: list[Piece], work: Work) -> tuple[Lie, dict
     return None
 
 
-def _ratio(
-    examples: Examples, pieces: list[Piece], work: Work
-) -> tuple[str, tuple[Instance, float]]:
-    worst = worst_ratio(examples.setting, pieces, work)
-    instance, reached = examples.worst(worst)
-    # The pieces may allow advice or ways to break ties that the rule never meets.
-    least, most = (100, math.inf) if worst.ratio is None else (0.9 * worst.ratio, worst.ratio)
-    if not least <= reached <= most * (1 + Fraction(1, 10**6)):
-        bound = "" if worst.ratio is None else f"it is at most {worst.ratio}, but "
-        raise Undecided(f"{bound}no instance was found that shows how bad it gets")
-    return "unbounded" if worst.ratio is None else str(worst.ratio), (instance, reached)
+def _find_ratio(verdict: Verdict, examples: Examples, pieces: list[Piece], work: Work) -> None:
+    """The pieces bound the ratio. That bound is exact only if real instances reach or approach it."""
+    setting, worst = examples.setting, worst_ratio(examples.setting, pieces, work)
+    _, reached = verdict.worst = examples.worst(worst)
+    bound = math.inf if worst.ratio is None else worst.ratio
+    if reached > bound * (1 + 1e-6):
+        raise Undecided("on floats it does worse than it does on exact numbers")
+    if worst.ratio is not None and not setting.is_rounded:
+        verdict.ratio_upper_bound = str(bound)
+    if bound != (reached if reached == math.inf else fraction_of(reached)):
+        if setting.example_advice is not None:
+            # Perhaps no predictions lead to the worst advice, so follow them through `estimate`.
+            setting, pieces = _checked_pieces(replace(setting, has_predictions=True), work)
+            _find_ratio(verdict, replace(examples, setting=setting), pieces, work)
+            return
+        sure = [piece for piece in pieces if not piece.is_uncertain]
+        if len(sure) < len(pieces) and worst_ratio(setting, sure, work).ratio != worst.ratio:
+            raise Undecided("its worst case depends on how a sort breaks ties")
+        if reached < (100 if worst.ratio is None else 0.9 * bound):
+            raise Undecided("no instance was found that shows how bad it gets")
+    if setting.is_rounded:
+        verdict.ratio_approximate = None if worst.ratio is None else float(bound)
+        raise Undecided("it has a constant that is no simple fraction")
+    verdict.ratio, verdict.ratio_upper_bound = str(worst.ratio or "unbounded"), None

@@ -51,8 +51,8 @@ class Case:
         self._waiting, self.work = waiting, work
         # Why this run must not count, even if the code caught the exception that said so.
         self.trouble: BaseException | None = None
-        # How many ties were left to a sort that may break them either way.
-        self.open_ties = self._sorted_pairs = 0
+        # The differences that were put to a sort which may break a tie either way.
+        self.sorted_leads: list[Form] = []
 
     def stop(self, trouble: BaseException) -> BaseException:
         self.trouble = self.trouble or trouble
@@ -99,11 +99,9 @@ class Case:
         """Whether a sort puts a value ahead of one that is `lead` greater. A tie goes both ways."""
         if lead.total_degree() > 1:
             raise self.stop(Undecided("it sorts quantities that are not linear in the reports"))
-        self._sorted_pairs += 1
-        form = linear_form(lead)
-        if (key := ("sort", self._sorted_pairs)) not in self._answers:
+        self.sorted_leads.append(form := linear_form(lead))
+        if (key := ("sort", len(self.sorted_leads))) not in self._answers:
             self._choose(key, (form, ">="), (negated(form), ">="))
-        self.open_ties += self.cone.where(form, "==") is not None
         return self._answers[key]
 
     def _choose(self, key: Hashable, true: Condition, false: Condition) -> None:

@@ -301,7 +301,7 @@ def _of_a_lane(arithmetic: Arithmetic, name: str, values: list[Any], **options: 
         return [ordered[at] if at in settled else unknown for at in range(n)]
     if name in ("quantile", "percentile") and np.ndim(options["q"]) == 0:
         rank = float(getattr(np, name)(np.arange(n), **options))
-        below, share = int(rank), arithmetic.symbol(round(rank % 1, 12))
+        below, share = int(rank), arithmetic.symbol(rank) - int(rank)
         return [ordered[below] + share * (ordered[min(below + 1, n - 1)] - ordered[below])]
     if options or name not in ("sort", "median", "ptp"):
         raise TypeError(f"a proof cannot follow this use of numpy.{name}")

@@ -11,17 +11,24 @@ from flint import fmpq
 
 from simulation.study.proofs.algebra.cases import Case, Polynomial, Undecided
 
-# A float is read as a fraction with a denominator up to this, if that gives the same float back.
-GREATEST_DENOMINATOR = 10**7
+# Few enough fractions are short that an irrational number passes for one about once in a million.
+SHORT_DIGITS, SHORT_DENOMINATOR, SHORT_PRODUCT = 7, 10**5, 10**9
 HIGHEST_POWER = 16
 
 
-def fraction_of(number: float, slack: float = 0.0) -> Fraction:
-    """The fraction that a float stands for: 0.2 is 1/5. It may be off by the share `slack`."""
+def is_short(fraction: Fraction) -> bool:
+    """Whether a person could have meant this very number: a decimal of few digits, or 2/7."""
+    is_decimal = fraction == Fraction(f"{float(fraction):.{SHORT_DIGITS}g}")
+    return is_decimal or abs(fraction.numerator) * fraction.denominator <= SHORT_PRODUCT
+
+
+def fraction_of(number: float) -> Fraction:
+    """The short fraction that a float is up to rounding, as 1 - 0.7 is 3/10; or else its own value."""
     if not math.isfinite(number):
         raise Undecided(f"it computes with {number}")
-    simple = Fraction(number).limit_denominator(GREATEST_DENOMINATOR)
-    return simple if abs(float(simple) - number) <= slack * abs(number) else Fraction(number)
+    exact, slack = Fraction(number), min(2**-50 * max(1, abs(number)), 1e-12 * abs(number))
+    near = Fraction(f"{number:.{SHORT_DIGITS}g}"), exact.limit_denominator(SHORT_DENOMINATOR)
+    return next((each for each in near if abs(each - exact) <= slack and is_short(each)), exact)
 
 
 class Arithmetic:
@@ -29,7 +36,7 @@ class Arithmetic:
 
     def __init__(self, case: Case, one: Polynomial) -> None:
         self.case, self.one = case, one
-        # Whether a constant was no simple fraction, and so perhaps stands for an irrational number.
+        # Whether a constant was no short fraction, and so perhaps stands for an irrational number.
         self.met_rounded_constant = False
 
     def symbol(self, number: Any) -> "Symbol":
@@ -40,7 +47,7 @@ class Arithmetic:
         if isinstance(number, Integral | np.bool_):
             return Symbol(self, self.one * int(number), self.one)
         exact = number if isinstance(number, Fraction) else fraction_of(float(number))
-        self.met_rounded_constant |= exact.denominator > GREATEST_DENOMINATOR
+        self.met_rounded_constant |= not is_short(exact)
         return Symbol(self, self.one * fmpq(exact.numerator, exact.denominator), self.one)
 
     def at_most(self, a: Any, b: Any) -> bool:

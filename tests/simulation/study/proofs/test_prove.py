@@ -70,6 +70,7 @@ def test_an_irrational_constant_leaves_the_ratio_open():
     (run,) = prove("proportional-pair-mix", 3).summary()["runs"]
     assert (run["strategyproof"], run["ratio"]) == ("proven", None)
     assert "no simple fraction" in run["ratio_reason"]
+    assert 3 / 2 < run["ratio_approximate"] < 5 / 3
 
 
 def test_bounds_are_part_of_what_is_proven():
