@@ -16,9 +16,8 @@ def root_name(text: str) -> str | None:
     """The name of the outermost element, in lower case, if the text starts like XML."""
     if not text[:1000].lstrip().startswith("<"):
         return None
-    found = re.search(
-        r"<(?:[\w.-]+:)?(\w+)[\s>/]", re.sub(r"(?s)<!--.*?(-->|$)", "", text[:100_000])
-    )
+    elements = re.sub(r"(?s)<!--.*?(-->|$)|<\?.*?(\?>|$)", "", text[:100_000])
+    found = re.search(r"<(?:[\w.-]+:)?(\w+)[\s>/]", elements)
     return found[1].casefold() if found else None
 
 

@@ -1,5 +1,6 @@
 """Stated coordinate systems, such as UTM or Web Mercator. pyproj does the converting."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
@@ -13,10 +14,23 @@ from mechanisms.errors import InputError
 INSTALL_GIS = 'install the extra gis: pip install "facility-game[gis]"'
 MOST_PLACES_COMPARED = 150
 UNITS = {"metre": "m", "kilometre": "km", "foot": "ft", "US survey foot": "ft"}
+# The start of a path or a URL, but not the slash in "WGS 84 / UTM", "1/3" or "+/-".
+PATH = re.compile(r"\\|(?<![\w)+])/(?! )")
+# These only identify a system or a format, and PROJ never fetches them.
+IDENTIFIER = re.compile(r"https?://(www\.)?opengis\.net/def/|https://proj\.org/schemas/")
 
 
 def can_convert() -> bool:
     return find_spec("pyproj") is not None
+
+
+def check_self_contained(definition: str) -> None:
+    """Refuse a file's coordinate system if it names a grid or another file, which PROJ would open."""
+    if PATH.search(IDENTIFIER.sub("", definition)):
+        raise InputError(
+            "its coordinate system refers to another file, which is not read; "
+            "export it in a system with an EPSG code"
+        )
 
 
 @dataclass(frozen=True)
@@ -26,8 +40,10 @@ class System:
     crs: Any
 
     @classmethod
-    def named(cls, name: str) -> "System":
-        """From a code such as EPSG:25832, or a definition."""
+    def named(cls, name: str, by_user: bool = False) -> "System":
+        """From a code such as EPSG:25832, or a definition. Only the user's own may name files."""
+        if not by_user:
+            check_self_contained(name)
         if not can_convert():
             raise InputError(f"to convert from the coordinate system {name!r:.60}, {INSTALL_GIS}")
         import pyproj

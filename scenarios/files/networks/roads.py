@@ -106,7 +106,8 @@ def roads_of(table: Table, chosen: str | None) -> Roads | None:
     if crs in (None, "flat"):
         return Roads(lines, False)
     with blaming(f"{table.name}:"):
-        system = None if crs in ("degrees", "radians", "EPSG:4326") else System.named(str(crs))
+        is_angular = crs in ("degrees", "radians", "EPSG:4326")
+        system = None if is_angular else System.named(str(crs), by_user=chosen is not None)
     for row, parts in enumerate(lines):
         if system or crs == "radians":
             parts = [

@@ -90,7 +90,7 @@ def _located(table: Table, axes: Axes, chosen: str | None) -> Places:
         return _converted(table, columns, np.degrees(flat.points[:, ::-1]), None)
     try:
         with blaming(f"{table.name}:"):
-            system = System.named(str(crs))
+            system = System.named(str(crs), by_user=chosen is not None)
         places = _converted(table, columns, system.to_degrees(flat.points), system)
     except InputError as error:
         if not may_stay:

@@ -9,8 +9,9 @@ from scenarios.files.archives import SHAPEFILE, ZIP, unpacked
 from scenarios.files.markup import checked_xml, declared_encoding, root_name
 from scenarios.files.tables.delimited import read_delimited
 from scenarios.files.tables.geojson import is_geojson, read_geojson
+from scenarios.files.tables.geopackage import GEOPACKAGE
 from scenarios.files.tables.instances import is_tntp, is_tsplib, read_tntp, read_tsplib
-from scenarios.files.tables.layers import GEOPACKAGE, read_layer
+from scenarios.files.tables.layers import read_layer
 from scenarios.files.tables.table import Table, folded
 from scenarios.files.text import decode, encoding_warnings
 from scenarios.schema.places import FileSection
@@ -92,7 +93,7 @@ def _by_kind(
     doubts = [] if section.encoding or declared_encoding(data) else encoding_warnings(data, text)
     if is_tntp(text):
         table = read_tntp(text, name)
-    elif root_name(text) == "graphml" or text[:1000].lstrip().startswith(("<?xml", "<!")):
+    elif root_name(text) == "graphml" or text[:1000].lstrip().startswith(("<?", "<!")):
         return Markup(text, doubts)
     elif is_geojson(text):
         table = read_geojson(text, name)

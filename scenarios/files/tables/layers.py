@@ -12,11 +12,14 @@ from scenarios import limits
 from scenarios.files.archives import SHAPEFILE
 from scenarios.files.shapes import shape_of
 from scenarios.files.tables.features import Feature, feature_table, fits_degrees
+from scenarios.files.tables.geopackage import confine
 from scenarios.files.tables.table import Table, folded
-from scenarios.maps.systems import INSTALL_GIS
+from scenarios.maps.systems import INSTALL_GIS, check_self_contained
 
-GEOPACKAGE = b"SQLite format 3\0"
 KINDS = {".shp": "a shapefile", ".gpkg": "a GeoPackage", ".kml": "KML"}
+# pyogrio cannot be told a driver: GDAL offers a file's first 1,024 bytes to each in turn. The other
+# kinds start with their own signatures, and KML gets this start, which only KML's drivers accept.
+KML_START = b"<!-- <kml> -->".ljust(4096)
 
 
 def read_layer(
@@ -35,9 +38,12 @@ def read_layer(
                 "a shapefile is several files; keep its .shx, .dbf and .prj beside the .shp"
             )
         with tempfile.TemporaryDirectory() as folder, _faults(KINDS[suffix], folder):
+            check_self_contained(parts.get(".prj", b"").decode(errors="replace"))
             for key, data in parts.items():
-                Path(folder, f"layer{key}").write_bytes(data)
+                Path(folder, f"layer{key}").write_bytes(KML_START + data if key == ".kml" else data)
             path, features, crs = Path(folder, f"layer{suffix}"), list[Feature](), None
+            if suffix == ".gpkg":
+                confine(path, layer)
             # KML's layers are only its folders, and belong together.
             for title in _chosen(pyogrio.list_layers(path), layer, lines, suffix == ".kml"):
                 crs = _read(path, title, encoding if suffix == ".shp" else None, features)
