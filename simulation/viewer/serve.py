@@ -12,8 +12,8 @@ import uvicorn
 
 from mechanisms.errors import InputError
 from scenarios.world import World
+from simulation.loopback import LOOPBACK, loopback_only
 
-HOST = "127.0.0.1"
 # Solara reads these as it is imported. By default it would report each use to its makers.
 SOLARA_SETTINGS = {
     "SOLARA_APP": "simulation.viewer.page",
@@ -33,7 +33,7 @@ def serve(world: World, port: int, browse: bool) -> None:
     if not (find_spec("solara") and find_spec("altair")):
         raise InputError('view needs Solara: install the extra with pip install ".[viz]"')
     try:
-        listener = socket.create_server((HOST, port))
+        listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
         raise InputError(
             f"cannot listen on port {port}: {os.strerror(error.errno or 0)}; "
@@ -49,12 +49,15 @@ def serve(world: World, port: int, browse: bool) -> None:
         from simulation.viewer import page
 
         page.show(world)
-        url = f"http://{HOST}:{listener.getsockname()[1]}"
+        url = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
         print(f"{world.scenario.name} is at {url}\nCtrl-C stops the viewer.", flush=True)
         if browse:
             # Some browsers do not return until they are closed.
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         config = uvicorn.Config(
-            app, log_level="warning", ws="websockets-sansio", timeout_graceful_shutdown=2
+            loopback_only(app),
+            log_level="warning",
+            ws="websockets-sansio",
+            timeout_graceful_shutdown=2,
         )
         uvicorn.Server(config).run([listener])

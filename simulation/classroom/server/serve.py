@@ -12,6 +12,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from scenarios.files.inputs import fingerprint
 from scenarios.schema.scenario import Scenario
@@ -26,11 +27,11 @@ from simulation.classroom.screens.views import Views
 from simulation.classroom.server.addresses import BACKLOG, PublicUrl, listen, own_addresses, url_of
 from simulation.classroom.server.capacity import make_room
 from simulation.classroom.server.credentials import projector_key
-from simulation.classroom.server.guards import LARGEST_MESSAGE, Guard
+from simulation.classroom.server.guards import LARGEST_MESSAGE
 from simulation.classroom.server.routes import create_app
+from simulation.loopback import LOOPBACK, loopback_only
 from simulation.output.wording import counted
 
-LOOPBACK = "127.0.0.1"
 # The share of a practice game's bots that lie when it pays. If all did, they would hide what the
 # player's own lie can do.
 CUNNING_BOTS = 0.25
@@ -85,7 +86,7 @@ def practise(scenario: Scenario, port: int, bots: int) -> None:
         )
         # Some browsers do not return until they are closed.
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-        _run(create_app(game, Views(game, [here], practice=True)), listener)
+        _run(loopback_only(create_app(game, Views(game, [here], practice=True))), listener)
 
 
 async def _seat_one_player(game: Game, bots: int) -> str:
@@ -99,7 +100,7 @@ async def _seat_one_player(game: Game, bots: int) -> str:
     return token
 
 
-def _run(app: Guard, listener: socket.socket) -> None:
+def _run(app: ASGIApp, listener: socket.socket) -> None:
     config = uvicorn.Config(
         app,
         log_level="warning",
