@@ -77,8 +77,6 @@ def local_pool(
 
     With `low_priority`, the operating system runs them only when other work leaves room.
     """
-    # After a kill, loky tidies up as it should, and need not say so.
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     return loky.ProcessPoolExecutor(
         workers,
         env=SINGLE_THREADED,

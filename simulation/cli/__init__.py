@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -60,6 +61,8 @@ def main(arguments: list[str] | None = None) -> None:
         arguments = sys.argv[1:]
         # Looking for garbage among all that was imported would add a fifth to a short run.
         atexit.register(gc.freeze)
+        # After a kill, loky's own process tidies up as it should, and need not say so.
+        os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     try:
         app(arguments or ["run", "demo"], prog_name="facility-game")
     except InputError as error:

@@ -2,7 +2,6 @@
 
 import html
 import io
-import logging
 import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
@@ -56,10 +55,10 @@ def _font_face(weight: str, letters: str) -> str:
     from fontTools import subset
     from fontTools.ttLib import TTFont
 
-    # It tells of every table of the font that it drops.
-    logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     path = str(findfont(FontProperties(family=FONT, weight=weight)))
     cutter, buffer = subset.Subsetter(), io.BytesIO()
+    # Unless told to drop FontForge's timestamps, it logs a warning as it drops them.
+    cutter.options.drop_tables = [*cutter.options.drop_tables, "FFTM"]
     cutter.populate(text=letters)
     with TTFont(path, recalcTimestamp=False) as font:
         cutter.subset(font)
