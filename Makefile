@@ -1,11 +1,13 @@
 PYTHON ?= python3
 NEWER_PYTHON ?= $(shell .ci/newer-python)
 MESA ?= mesa
+# With 3.3, these are the minor versions that pyproject.toml allows.
+NEWER_MESAS ?= 3.4 3.5
 BIN := .venv/bin
 READY := .venv/.installed
 NEWEST := .venv-newest-mesa
 INSTALL := -m pip install --quiet --disable-pip-version-check
-MODEL_TESTS := tests/simulation/test_model.py tests/simulation/test_mesa_habits.py
+MODEL_TESTS := tests/simulation/test_model.py tests/simulation/test_mesa_habits.py tests/simulation/test_mesa_private.py
 
 .PHONY: demo test test-newest-mesa lint
 
@@ -17,9 +19,11 @@ test: $(READY)
 	$(BIN)/python -m pytest -q -rs -n auto --maxprocesses 4
 
 test-newest-mesa: $(NEWEST)/pyvenv.cfg
-	$(NEWEST)/bin/python $(INSTALL) --upgrade -e . "mesa>=3.5" hypothesis pytest
-	$(NEWEST)/bin/python -c "import mesa, sys; print('Mesa', mesa.__version__, 'on Python', sys.version)"
-	$(NEWEST)/bin/python -m pytest -q -rs $(MODEL_TESTS)
+	set -e; for minor in $(NEWER_MESAS); do \
+		$(NEWEST)/bin/python $(INSTALL) --upgrade -e . "mesa==$$minor.*" hypothesis pytest; \
+		$(NEWEST)/bin/python -c "import mesa, sys; print('Mesa', mesa.__version__, 'on Python', sys.version)"; \
+		$(NEWEST)/bin/python -m pytest -q -rs $(MODEL_TESTS); \
+	done
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,1 +1,1 @@
-"""What makes `FacilityModel` behave as Mesa's users expect, on every Mesa from 3.3 on."""
+"""What makes `FacilityModel` behave as Mesa's users expect, on each version that we allow."""

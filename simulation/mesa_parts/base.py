@@ -1,7 +1,4 @@
-"""Mesa's model with a fixed population, and with steps that may be interrupted.
-
-All that depends on Mesa's private parts is here or in `spaces`. CI runs it on two Mesa lines.
-"""
+"""Mesa's model with a fixed population, and with steps that may be interrupted."""
 
 from typing import Any
 
@@ -10,36 +7,36 @@ import mesa
 from agents.resident import FIXED_POPULATION, Resident
 from mechanisms.errors import InputError
 from simulation.mesa_parts.ctrl_c import CtrlC
+from simulation.mesa_parts.private import forget_agent_count
 
 
 class RoundModel(mesa.Model):
     """Mesa's counts of steps and time advance only when `round` does."""
 
+    # This hides the property of Mesa 3.5, so that it can be set to None.
+    scenario: Any = None
+
     def __init__(self, rng: int | None = None) -> None:
+        # Mesa wraps the `step` that it finds, and calls it however it is told to step.
+        self.step = self._guarded_step
         super().__init__(rng=rng)
+        self._counted_step, self.step = self.step, self._whole_step
         self.round = 0
         self._ctrl_c = CtrlC()
         self._residents: list[Resident] = []
         # Agents of a user's own classes. They take no part in the game.
         self._bystanders: dict[mesa.Agent, None] = {}
-        # Mesa calls `_user_step` however it is told to step, also by `run_for`.
-        self._unguarded_step = vars(self)["_user_step"]
-        self._user_step = self._guarded_step
         # Given a scenario of Mesa's own kind, SolaraViz 3.5 would pass it as our `scenario`.
-        self._scenario = None
+        self.scenario = None
 
     def _fix_population(self, residents: list[Resident]) -> None:
         self._residents, self._last_id = residents, len(residents)
-        self._forget_count()
+        forget_agent_count(self)
         # Not an override, which would slow the making of a million residents.
         self.register_agent = self._register_bystander
 
-    def _forget_count(self) -> None:
-        # Mesa 3.3 counts agents in a table that would keep every model alive for good.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
-
     def _register_bystander(self, agent: mesa.Agent) -> None:
-        self._forget_count()
+        forget_agent_count(self)
         if isinstance(agent, Resident):
             raise InputError(f"a resident cannot be added: {FIXED_POPULATION}")
         super().register_agent(agent)
@@ -64,22 +61,27 @@ class RoundModel(mesa.Model):
             f"the model's own set of agents was changed, and has been put back: {FIXED_POPULATION}"
         )
 
-    def _wrapped_step(self, *arguments: Any, **keywords: Any) -> None:
+    def _whole_step(self, *arguments: Any, **keywords: Any) -> None:
+        """Ctrl-C must not come between Mesa's counting and the round."""
         with self._ctrl_c.held():
-            super()._wrapped_step(*arguments, **keywords)
+            self._counted_step(*arguments, **keywords)
 
     def _guarded_step(self, *arguments: Any, **keywords: Any) -> None:
         before = self.round
         try:
             with self._ctrl_c.held():
                 self._check_population()
-                self._unguarded_step(*arguments, **keywords)
-        except BaseException:
+                type(self).step(self, *arguments, **keywords)  # type: ignore[misc]
+        except BaseException as error:
             if self.round == before:
                 self.steps -= 1
                 if hasattr(self, "time"):
                     self.time -= 1
-            # Mesa 3.5 books the next step only when this one returns.
-            if schedule := getattr(self, "_default_schedule", None):
-                schedule._schedule_next(self.time + 1)
-            raise
+            if not hasattr(self, "schedule_event"):
+                raise
+            # Mesa 3.5 books the next step only if this one returns, so the next event raises it.
+            self._failure = error
+            self.schedule_event(self._raise_failure, after=0, priority=mesa.time.Priority.HIGH)
+
+    def _raise_failure(self) -> None:
+        raise self.__dict__.pop("_failure")

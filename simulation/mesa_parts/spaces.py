@@ -13,13 +13,11 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
 from mechanisms.spaces.network import Network
+from simulation.mesa_parts.private import enter_box, enter_network, enter_plane
 
 
 def mesa_space(space: Space, residents: Sequence[Resident]) -> Any:
-    """Mesa's space for this one, with each resident at its `pos`.
-
-    They are entered directly, since Mesa's way of placing an agent sets `pos`.
-    """
+    """Mesa's space for this one, with each resident at its `pos`."""
     if isinstance(space, Network):
         return HomeNetwork(space, residents)
     assert isinstance(space, Euclidean)
@@ -50,8 +48,7 @@ class HomeNetwork(_FixedHomes, mesa.space.NetworkGrid):
         for (source, target), length in space.lengths.items():
             graph.add_edge(names[source], names[target], length=length)
         super().__init__(graph)
-        for resident in residents:
-            graph.nodes[resident.pos]["agent"].append(resident)
+        enter_network(self, residents)
 
 
 class HomePlane(_FixedHomes, mesa.space.ContinuousSpace):
@@ -63,7 +60,7 @@ class HomePlane(_FixedHomes, mesa.space.ContinuousSpace):
         # Mesa's upper bounds are open, and ours are not.
         x_max, y_max = np.nextafter([*space.high, half_width][:2], np.inf).tolist()
         super().__init__(x_max, y_max, torus=False, x_min=x_min, y_min=y_min)
-        self._agent_to_index.update(dict.fromkeys(residents))
+        enter_plane(self, residents)
 
 
 class HomeBox(continuous_space.ContinuousSpace):
@@ -72,6 +69,5 @@ class HomeBox(continuous_space.ContinuousSpace):
     def __init__(self, space: Euclidean, residents: Sequence[Resident]) -> None:
         bounds, first = np.column_stack([space.low, space.high]), residents[0]
         super().__init__(bounds, random=first.random, n_agents=len(residents) + 100)
-        for resident in residents:
-            self._add_agent(resident)
+        enter_box(self, residents)
         self.agent_positions[:] = first.everybody

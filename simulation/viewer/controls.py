@@ -119,14 +119,13 @@ class ViewedModel(FacilityModel):
             # Only Mesa's part of the model is set up, so that its controls still work.
             super(FacilityModel, self).__init__()
             self.running = False
-        # Outside Mesa's own wrapper, so that a step that is not played is not counted.
-        self._mesa_step, self.step = self.step, self._step_if_possible  # type: ignore[method-assign]
 
-    def _step_if_possible(self) -> None:
+    def _whole_step(self) -> None:
+        """A step that is not played is not counted."""
         try:
             with self.busy:
                 if self.running:
-                    self._mesa_step()
+                    super()._whole_step()
         except InputError as error:
             self.problem, self.running = str(error), False
 

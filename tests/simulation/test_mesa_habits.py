@@ -1,4 +1,4 @@
-"""What Mesa's users do with a model. CI runs these on the oldest and the newest Mesa."""
+"""What Mesa's users do with a model. CI runs these on each minor version of Mesa that we allow."""
 
 import copy
 import gc
