@@ -2,19 +2,26 @@ PYTHON ?= python3
 NEWER_PYTHON ?= $(shell .ci/newer-python)
 MESA ?= mesa
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -q -rs -n auto --maxprocesses 4
 READY := .venv/.installed
 NEWEST := .venv-newest-mesa
 INSTALL := -m pip install --quiet --disable-pip-version-check
 MODEL_TESTS := tests/simulation/test_model.py tests/simulation/test_mesa_habits.py
 
-.PHONY: demo test test-newest-mesa lint
+.PHONY: demo test test-slow test-all test-newest-mesa lint
 
 # The demo needs none of the tools for development, which take minutes to install.
 demo: .venv/.playable
 	$(BIN)/python run.py
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -rs -n auto --maxprocesses 4
+	$(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
+
+test-all: $(READY)
+	$(PYTEST)
 
 test-newest-mesa: $(NEWEST)/pyvenv.cfg
 	$(NEWEST)/bin/python $(INSTALL) --upgrade -e . "mesa>=3.5" hypothesis pytest
