@@ -47,6 +47,23 @@ def cli(capsys, tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def no_workers(monkeypatch):
+    """Plays a sweep's runs in this process, since each worker takes seconds to import Mesa."""
+    from simulation.study.sweep.worker import play_task
+
+    def played_here(payload, tasks, *_):
+        return (play_task(payload, task) for task in tasks)
+
+    monkeypatch.setattr("simulation.study.sweep.local_outcomes", played_here)
+
+
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """Saves each figure as an empty file, since drawing is most of a small run's time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+
+@pytest.fixture
 def scenario_file(tmp_path):
     """Writes a small scenario, with these tables in place of its own."""
 

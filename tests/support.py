@@ -4,6 +4,7 @@ import time
 from itertools import product
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from mechanisms import MECHANISMS, Euclidean
@@ -18,6 +19,16 @@ COORDINATES = [st.integers(-4, 4).map(float), st.integers(-999, 999).map(lambda 
 def point_sets(draw, dimensions=1, least=1, most=8):
     point = st.lists(draw(st.sampled_from(COORDINATES)), min_size=dimensions, max_size=dimensions)
     return np.array(draw(st.lists(point, min_size=least, max_size=most)))
+
+
+def slow_except(cases, *quick):
+    """The cases of a broad test, all marked slow but these, which stand for them in `make test`."""
+    assert all(case in cases for case in quick), "a quick case is not among the cases"
+    return [case if case in quick else slow_case(case) for case in cases]
+
+
+def slow_case(case):
+    return pytest.param(*case if isinstance(case, tuple) else [case], marks=pytest.mark.slow)
 
 
 def wait_for(condition):

@@ -77,6 +77,7 @@ def test_scenario_examples(block):
     assert play(tomllib.loads(block)).rounds.social_cost.notna().all()
 
 
+@pytest.mark.usefixtures("no_workers")
 @pytest.mark.parametrize(
     "line", re.findall(r"^facility-game (.*)", "".join(blocks("sh")), re.MULTILINE)
 )
@@ -86,6 +87,7 @@ def test_command_examples(line, cli):
     assert (done.status, done.err) == (0, "")
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_the_tutorial_from_top_to_bottom(cli):
     page, printed = text("docs/tutorial.md"), []
     for kind, file, block in re.findall(r'```(\w+)(?: title="(.*?)")?\n(.*?)```', page, re.DOTALL):

@@ -46,6 +46,7 @@ def test_the_installed_wheel_plays_the_demo(tmp_path):
     assert str(tmp_path) in subprocess.check_output(where, cwd=tmp_path, env=environment, text=True)
 
 
+@pytest.mark.slow
 def test_a_read_only_install_with_no_writable_home_compiles_and_draws(tmp_path, scenario_file):
     install = copy_of_sources(tmp_path / "install")
     (install / "home").mkdir()

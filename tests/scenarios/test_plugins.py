@@ -42,7 +42,8 @@ def test_the_manual_s_plugin_works_in_every_command(cli, scenario_file):
     assert (
         cli("worst-case", *options, "--set", "rounds=1", "--tries", 12, "--json").json["ratio"] > 1
     )
-    assert cli("sweep", scenario_file(), *options, "--seeds", 2, "--out", "out").status == 0
+    options += ["--seeds", 2, "--jobs", 1]
+    assert cli("sweep", scenario_file(), *options, "--out", "out").status == 0
     assert pd.read_csv("out/results.csv").mechanism.tolist() == ["coin-toss"] * 2
     assert "Lies only after" in cli("list", "--plugin", "mine.py").out
 

@@ -12,7 +12,7 @@ from mechanisms.lotteries import lottery, pairs
 from mechanisms.pricing.clusters import euclidean, line
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, point_sets
+from tests.support import box, point_sets, slow_except
 
 TRACKED = [
     *[
@@ -39,6 +39,14 @@ TRACKED = [
     ("optimal", {"k": 2}, 1),
     ("optimal", {}, 2),
 ]
+# Each kind of tracker takes seconds to compile.
+MOSTLY_SLOW = slow_except(
+    TRACKED,
+    ("mean", {}, 1),
+    ("median", {}, 2),
+    ("predict-and-choose", {}, 1),
+    ("optimal", {"k": 2}, 1),
+)
 
 
 @pytest.fixture(autouse=True)
@@ -54,7 +62,7 @@ def plain(board, agent, home, tries):
     )
 
 
-@pytest.mark.parametrize(("name", "parameters", "d"), TRACKED)
+@pytest.mark.parametrize(("name", "parameters", "d"), MOSTLY_SLOW)
 @settings(max_examples=max(30, settings().max_examples // 2))
 @given(data=st.data())
 def test_costs_stay_those_of_the_definition_as_agents_move(name, parameters, d, data):
@@ -72,7 +80,7 @@ def test_costs_stay_those_of_the_definition_as_agents_move(name, parameters, d, 
         board.post(agent, move)
 
 
-@pytest.mark.parametrize(("name", "parameters", "d"), TRACKED)
+@pytest.mark.parametrize(("name", "parameters", "d"), MOSTLY_SLOW)
 @pytest.mark.parametrize("spread", ["even", "clustered"])
 def test_in_a_real_crowd_the_search_beats_the_baseline_s_grid(name, parameters, d, spread):
     rng, n = np.random.default_rng(len(name)), 400

@@ -11,7 +11,7 @@ from agents.board import Board
 from mechanisms import Euclidean, create_mechanism
 from mechanisms.pricing.clusters import line
 from mechanisms.what_if import Viewpoint
-from tests.support import box, point_sets
+from tests.support import box, point_sets, slow_except
 
 CLUSTERING = [
     *[(name, {"k": k}) for name in ("optimal", "k-means") for k in (2, 3, 4)],
@@ -61,7 +61,7 @@ def lattice(low, high, steps_a_unit):
     return np.clip(points[:, None] + [-1e-7, 0, 1e-7], low, high).reshape(-1, 1)
 
 
-@pytest.mark.parametrize(("name", "parameters"), CLUSTERING)
+@pytest.mark.parametrize(("name", "parameters"), slow_except(CLUSTERING, ("optimal", {"k": 2})))
 @settings(max_examples=max(40, settings().max_examples // 2))
 @given(points=st.lists(st.integers(-8, 8), min_size=2, max_size=10), tracked=st.booleans())
 def test_no_report_beats_the_response_to_a_clustering_rule(name, parameters, points, tracked):
@@ -75,7 +75,10 @@ def test_no_report_beats_the_response_to_a_clustering_rule(name, parameters, poi
         assert_unbeaten(board, 0, home, lattice(-12, 12, 4))
 
 
-@pytest.mark.parametrize(("name", "parameters"), CLUSTERING)
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    slow_except(CLUSTERING, ("k-means", {"k": 3}), ("optimal-second", {"first": 1})),
+)
 @pytest.mark.parametrize(("n", "cases"), [(6, 40), (25, 12), (130, 3)])
 def test_no_narrow_lie_is_missed(name, parameters, n, cases):
     # `what_if` is the plain rule on many sorted rows at once, and `test_registry` holds it to that.

@@ -11,9 +11,10 @@ from mechanisms import Euclidean, create_mechanism, geometric_median
 from mechanisms.base import PlainCurve
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, point_sets
+from tests.support import box, point_sets, slow_except
 
-RULES = pytest.mark.parametrize("name", ["optimal", "k-means", "optimal-second"])
+NAMES = ["optimal", "k-means", "optimal-second"]
+RULES = pytest.mark.parametrize("name", NAMES)
 
 
 def rule(name, space, k=3):
@@ -61,7 +62,7 @@ def test_the_estimate_agrees_with_the_rule_wherever_it_has_looked(name, d):
     assert estimate.costs(tries) == pytest.approx(board.mechanism.rerun(view, tries), abs=1e-6)
 
 
-@RULES
+@pytest.mark.parametrize("name", slow_except(NAMES, "optimal-second"))
 def test_it_finds_the_gains_of_a_search_that_solves_every_try(name):
     board, homes = uniform_board(name, 12, 2, seed=0)
     pairs = []

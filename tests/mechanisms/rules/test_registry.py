@@ -12,10 +12,16 @@ from agents.board import Board
 from mechanisms import create_mechanism
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import BUILT_IN, box, dimensions_of, plain_cost, point_sets, scenario
+from tests.support import BUILT_IN, box, dimensions_of, plain_cost, point_sets, scenario, slow_case
 
 EVERY = [(name, d) for name, kind in BUILT_IN.items() for d in dimensions_of(kind) if d < 3]
 TRUTHFUL = [(name, d) for name, d in EVERY if BUILT_IN[name].strategyproof != "no"]
+# Every rule is tried quickly in its fewest dimensions, and these in the plane too.
+QUICK = {(name, dimensions_of(kind)[0]) for name, kind in BUILT_IN.items() if dimensions_of(kind)}
+QUICK |= {("median", 2), ("optimal", 2)}
+EVERY, TRUTHFUL = (
+    [case if case in QUICK else slow_case(case) for case in cases] for cases in (EVERY, TRUTHFUL)
+)
 PARAMETERS = {
     "k": [1, 2, 3],
     "delta": [0, 0.01, 0.05, 0.2],

@@ -5,6 +5,7 @@ import io
 from contextlib import suppress
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -121,6 +122,7 @@ def damaged(draw, files):
     return bytes(file)
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(damaged(TOWNS.flatmap(saved_towns)))
 def test_damaged_places_are_refused_by_name_or_stay_on_the_globe(file):

@@ -65,6 +65,7 @@ def test_the_same_seed_and_the_saved_scenario_give_the_same_files(cli, scenario_
     assert json.loads(rounds.facilities[2]) == summary["runs"][0]["facilities"]
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_results_are_replaced_only_when_asked(cli, scenario_file):
     cli("run", scenario_file(), "--out", "out")
     Path("out/notes.txt").write_text("mine")
@@ -77,6 +78,7 @@ def test_results_are_replaced_only_when_asked(cli, scenario_file):
     assert "is a file" in cli("run", scenario_file(), "--out", "out/notes.txt/deeper").err
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_full_disk_leaves_earlier_results_whole(cli, scenario_file, monkeypatch):
     cli("run", scenario_file(), "--out", "out")
     before = contents("out")
@@ -92,6 +94,7 @@ def test_a_full_disk_leaves_earlier_results_whole(cli, scenario_file, monkeypatc
     assert not Path("new").exists()
 
 
+@pytest.mark.usefixtures("blank_pictures")
 @pytest.mark.parametrize("moment", ["writing", "moving"])
 def test_ctrl_c_leaves_nothing_that_looks_whole(cli, scenario_file, monkeypatch, moment):
     cli("run", scenario_file(), "--out", "out")

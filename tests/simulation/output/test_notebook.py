@@ -51,6 +51,7 @@ def test_a_scenario_shows_what_it_sets_and_stays_short():
     assert len(repr(crowd)) < 300
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)

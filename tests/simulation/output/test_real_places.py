@@ -188,6 +188,7 @@ def test_axes_are_named_in_words(key, words):
     assert caption(key) == words
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_sweep_writes_vector_figures_with_named_axes(cli, scenario_file, tmp_path):
     vary = ["--vary", "predictor.delta=0,0.4", "--seeds", 1, "--jobs", 1]
     assert (

@@ -9,7 +9,7 @@ from scenarios import bundled_scenarios
 
 
 @pytest.fixture
-def told(cli):
+def told(cli, blank_pictures):
     """Runs a scenario, and returns the terminal's text and the report's."""
 
     def run(*arguments):

@@ -11,9 +11,11 @@ import pytest
 
 from simulation.classroom.game.store import FORMAT, Store
 from simulation.classroom.lessons.shelf import earlier_editions
+from tests.support import slow_except
 
 STORED = Path(__file__).parents[3] / "stored"
 GAMES = json.loads((STORED / "classroom-1-lessons.json").read_text(encoding="utf-8"))
+PLAYED_ON = next(game for game in GAMES if game["arguments"] == ["lesson-predictions"])
 
 
 def points(server):
@@ -21,7 +23,9 @@ def points(server):
     return [float(row["points"]) for row in csv.DictReader(text.splitlines()) if row["points"]]
 
 
-@pytest.mark.parametrize("game", GAMES, ids=lambda game: " ".join(game["arguments"]))
+@pytest.mark.parametrize(
+    "game", slow_except(GAMES, PLAYED_ON), ids=lambda game: " ".join(game["arguments"])
+)
 def test_a_game_of_a_lesson_that_has_since_changed_resumes_with_its_points(
     game, classroom, tmp_path
 ):

@@ -15,6 +15,7 @@ from mechanisms import InputError
 from simulation.classroom.lessons.dealing import by_quota
 from simulation.classroom.referee.attack import Town
 from tests.simulation.classroom.classes import Hall
+from tests.support import slow_case
 
 NOTES = Path(__file__).parents[4] / "docs" / "lessons"
 CLASSES = 100
@@ -24,7 +25,8 @@ SAME = 1e-9
 def stated_sizes(note):
     text = (NOTES / f"{note}.md").read_text(encoding="utf-8")
     (ends,) = re.findall(r"([\d,]+) to ([\d,]+) players", text)
-    return [int(end.replace(",", "")) for end in ends]
+    smallest, largest = (int(end.replace(",", "")) for end in ends)
+    return [smallest, slow_case(largest)]
 
 
 def assert_shown(effects):
@@ -135,7 +137,7 @@ def test_two_facilities(size):
     assert_shown(effects)
 
 
-@pytest.mark.parametrize("size", [31, 90])
+@pytest.mark.parametrize("size", [31, slow_case(90)])
 def test_two_facilities_on_the_longer_road(size):
     hall = Hall("lesson-two-facilities", size, {"space.bounds": [0, 300]})
     assert_shown(lambda deal: volunteer_effects(Honest(hall, 0, deal), 300))

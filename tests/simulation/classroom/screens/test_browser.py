@@ -89,6 +89,7 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     assert "Tap &lt;script&gt;" in saved.value.path().read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "kind"), [("lesson-predictions", "plane"), ("karate-club", "network")]
 )
@@ -152,6 +153,7 @@ def attack_the_paper_s_rule(server, phone, projector):
     assert server.close()["titles"] == {"1": "Ask everybody", "2": "Attack the paper's rule"}
 
 
+@pytest.mark.slow
 def test_the_projector_counts_a_hall_in_equal_bins(classroom, screen):
     server = classroom("lesson-two-facilities")
     projector = screen(f"{server.url}/projector#{server.projector}")

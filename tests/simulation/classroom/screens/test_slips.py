@@ -60,6 +60,7 @@ def click_twice(page, name, until):
     page.mouse.up(click_count=2)
 
 
+@pytest.mark.slow
 def test_the_slips_of_a_real_room(classroom, screen):
     server = classroom()
     teacher = screen(f"{server.url}/teacher#{server.key}")
@@ -164,6 +165,7 @@ def nginx(folder, port, location):
             proxy.terminate()
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_with_https_and_a_path_prefix(classroom, screen, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

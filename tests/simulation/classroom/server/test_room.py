@@ -89,6 +89,7 @@ def test_a_bad_public_url_is_explained(typed, cause):
         PublicUrl.parse(typed)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on open files")
 def test_the_limit_on_open_files_is_raised_and_a_low_one_is_told_at_once(classroom):
     import resource

@@ -137,6 +137,7 @@ def test_nobody_acts_in_another_s_place(classroom):
     assert server.call("state", token)[0] == 401
 
 
+@pytest.mark.slow
 def test_a_whole_class_gets_in_from_one_address_but_no_seat_may_flood(classroom):
     server = classroom()
     with ThreadPoolExecutor(16) as phones:
@@ -148,6 +149,7 @@ def test_a_whole_class_gets_in_from_one_address_but_no_seat_may_flood(classroom)
     assert "full" in server.call("join", "", {"code": server.code, "name": "B"})[1]["error"]
 
 
+@pytest.mark.slow
 def test_a_killed_game_resumes_exports_and_outlives_the_next(classroom, cli):
     server, names = classroom(), ["<script>", "=1+1", "👩‍🔬 Zoë"]
     tokens = [server.join(name) for name in names]
@@ -189,6 +191,7 @@ def test_a_killed_game_resumes_exports_and_outlives_the_next(classroom, cli):
     assert "<script>" not in Path("out/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_slow_or_broken_bot_neither_freezes_nor_ends_the_game(classroom, tmp_path):
     (tmp_path / "bot.py").write_text(STUBBORN)
     server = classroom("--plugin", "bot.py")

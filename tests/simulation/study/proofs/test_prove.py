@@ -10,6 +10,7 @@ import pytest
 from mechanisms import MECHANISMS, Euclidean, InputError, create_mechanism
 from scripts.proofs import PARAMETERS, on_the_line, records
 from simulation import play, prove
+from tests.support import slow_except
 
 KNOWN = [
     ("median", {1: 1, 2: 1, 9: 1, 20: 1}),
@@ -47,7 +48,7 @@ def test_a_refutation_and_a_worst_case_replay(name, ratio, cli):
     assert play("out/worst-case.toml").rounds.ratio[0] == pytest.approx(float(Fraction(ratio)))
 
 
-@pytest.mark.parametrize("name", on_the_line())
+@pytest.mark.parametrize("name", slow_except(on_the_line(), "mean", "median", "predict-and-choose"))
 def test_the_manuals_record_of_proofs(name):
     record, rule = records()[name], {"name": name, **PARAMETERS.get(name, {})}
     if n := min(record["proven_up_to"], 4):

@@ -176,6 +176,7 @@ def on_a_grid(kind):
     return max((each.diagonal(0, 2, 3) - each.min(axis=2)).max() for each in tables), worst
 
 
+@pytest.mark.slow
 def test_random_rules_agree_with_a_grid_search(tmp_path):
     verdicts = Counter()
     for seed in range(int(os.environ.get("RANDOM_RULES", 60))):

@@ -37,6 +37,7 @@ def begun_by_0_1(tmp_path):
     return folder
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_sweep_begun_by_0_1_resumes_and_says_that_it_mixes_versions(cli, begun_by_0_1):
     vary = {"predictor.delta": [0, 0.2]}
     options = ["--vary", "predictor.delta=0,0.2", "--seeds", 2, "--out", begun_by_0_1]
@@ -77,6 +78,7 @@ def test_a_sweep_whose_every_run_must_fail_does_not_start(cli, scenario_file, ta
     assert not Path("out").exists()
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_sweep_starts_if_a_later_seed_can_be_played(tmp_path):
     (tmp_path / "homes.csv").write_text("x,people\n0.5,1\n7,1\n")
     population = {"file": tmp_path / "homes.csv", "weight": "people", "n": 2}
@@ -137,6 +139,7 @@ def dask(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_refused(cli, scenario_file, dask, tmp_path, monkeypatch):
     marker = copy_of_sources(tmp_path / "other") / "simulation/version.py"
     marker.write_text(marker.read_text().replace(__version__, "9.9.9"))
@@ -153,6 +156,7 @@ def test_a_worker_with_another_version_is_refused(cli, scenario_file, dask, tmp_
         sweep(SMALL, scheduler=dask.address)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_lost_scheduler_says_how_to_resume(cli, scenario_file, dask, monkeypatch):
     def killing(*arguments):
         for number, outcome in enumerate(played(*arguments), start=1):

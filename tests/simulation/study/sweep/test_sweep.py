@@ -17,7 +17,7 @@ from scipy import stats
 
 from mechanisms import Mechanism
 from simulation import FacilityModel, play, sweep
-from tests.support import wait_for
+from tests.support import slow_case, wait_for
 
 ROOT = Path(__file__).parents[4]
 SMALL = {
@@ -78,6 +78,7 @@ def noting(tmp_path, scenario_file):
     ]
 
 
+@pytest.mark.slow
 def test_results_are_those_of_single_runs_on_any_number_of_workers(cli, scenario_file):
     grid = ["--vary", "predictor.delta=0,0.2", "--vary", "predictor.errors=far,decoy", "--seeds", 3]
     path = scenario_file(**SMALL, seed=5)
@@ -92,7 +93,13 @@ def test_results_are_those_of_single_runs_on_any_number_of_workers(cli, scenario
         [run["ratio"] for run in single.summary()["runs"]], rel=1e-14
     )
 
-    first, second = pd.read_csv("1/summary.csv")[-2:].itertuples()
+
+@pytest.mark.usefixtures("no_workers", "blank_pictures")
+def test_the_summary_s_intervals_are_student_s(cli, scenario_file):
+    grid = ["--vary", "predictor.delta=0,0.2", "--vary", "predictor.errors=far,decoy", "--seeds", 3]
+    assert cli("sweep", scenario_file(**SMALL, seed=5), *grid, "--out", "out").status == 0
+    results = pd.read_csv("out/results.csv")
+    first, second = pd.read_csv("out/summary.csv")[-2:].itertuples()
     mean, best_choice = results.ratio[-6::2].to_numpy(), results.ratio[-5::2].to_numpy()
     assert (first.ratio_low, first.ratio_high) == pytest.approx(
         stats.ttest_1samp(mean, 0).confidence_interval()
@@ -101,6 +108,7 @@ def test_results_are_those_of_single_runs_on_any_number_of_workers(cli, scenario
     assert (second.ratio_gap_low, second.ratio_gap_high) == pytest.approx(paired)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_list_of_combinations(cli, scenario_file):
     zipped = ["--vary", "population.n=3,4", "--vary", "space.bounds=[0,1],[0,9]", "--zip"]
     assert cli("sweep", scenario_file(**SMALL), *zipped, "--seeds", 1, "--out", "out").status == 0
@@ -109,6 +117,7 @@ def test_a_list_of_combinations(cli, scenario_file):
     )
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_failed_run_is_recorded_and_the_others_go_on(cli, scenario_file):
     path = scenario_file(**SMALL | {"mechanisms": ["mean", "balanced-k"]})
     done = cli("sweep", path, "--vary", "mechanisms.beta=0.9,0.2", "--seeds", 2, "--out", "out")
@@ -118,6 +127,7 @@ def test_a_failed_run_is_recorded_and_the_others_go_on(cli, scenario_file):
     assert "cannot be met" in results.error[1]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_bad_sweeps_and_other_folders_are_refused(cli, scenario_file):
     arguments = ["sweep", scenario_file(**SMALL), "--seeds", 1, "--out", "out"]
     assert "did you mean 'delta'" in cli(*arguments, "--vary", "predictor.detla=0").err
@@ -133,7 +143,7 @@ def test_bad_sweeps_and_other_folders_are_refused(cli, scenario_file):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("stop", [slow_case("SIGINT"), "SIGKILL"])
 def test_a_stopped_sweep_resumes_and_repeats_no_finished_run(stop, cli, noting, tmp_path):
     process = subprocess.Popen(
         [sys.executable, ROOT / "run.py", *noting, "--jobs", "2"], stderr=subprocess.PIPE
@@ -152,11 +162,13 @@ def test_a_stopped_sweep_resumes_and_repeats_no_finished_run(stop, cli, noting, 
     assert pd.read_csv("out/results.csv").run.tolist() == list(range(40))
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_its_worker_fails_alone(cli, noting):
     assert cli(*noting, "--set", "predictor.fatal=7").status == 1
     assert pd.read_csv("out/results.csv").dropna(subset="error").run.tolist() == [7]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_dask_cluster_gives_the_same_results_and_survives_a_lost_worker(cli, noting, tmp_path):
     elsewhere, address_file = tmp_path / "elsewhere", tmp_path / "scheduler.json"
@@ -219,6 +231,7 @@ def test_a_class_from_python_reaches_the_workers():
         [{"mechanisms.shift": 0}, {"mechanisms.shift": 2}],
         mechanisms=[Leftmost],
         seeds=1,
+        jobs=1,
     )
     near, far = (json.loads(text)[0] for text in done.results.facilities)
     assert far - near == pytest.approx(2)
@@ -230,6 +243,7 @@ def test_a_finished_model_is_freed():
     assert model() is None
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_graphs_keep_their_identity_and_unbounded_ratios_are_flagged():
     graphs = [nx.path_graph(4), nx.star_graph(3)]
     tables = {"rounds": 0, "population": {"locations": [1, 1, 2, 2]}, "space": {"graph": "path"}}
