@@ -11,8 +11,10 @@ from mechanisms.base import PlainCurve
 from mechanisms.what_if import Viewpoint
 from simulation import play
 from tests.support import box, general_search, point_sets, searcher_on
+from tests.support import box, point_sets, slow_except
 
-RULES = pytest.mark.parametrize("name", ["optimal", "k-means", "optimal-second"])
+NAMES = ["optimal", "k-means", "optimal-second"]
+RULES = pytest.mark.parametrize("name", NAMES)
 
 
 def rule(name, space, k=3):
@@ -64,7 +66,7 @@ def test_the_estimate_agrees_with_the_rule_wherever_it_has_looked(name, d):
     )
 
 
-@RULES
+@pytest.mark.parametrize("name", slow_except(NAMES, "optimal-second"))
 def test_it_finds_the_gains_of_a_search_that_solves_every_try(name):
     searcher, homes = uniform_board(name, 12, 2, seed=0)
     pairs = []
