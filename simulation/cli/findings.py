@@ -1,10 +1,14 @@
 """What the commands of the studies share: saving findings, and saying them in words."""
 
+import re
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from rich.table import Table
 
 from simulation.cli import terminal
 from simulation.output.folders import check_folder, fresh_folder
@@ -15,29 +19,48 @@ FailOnLieOption = Annotated[bool, typer.Option("--fail-on-lie", help="Exit with 
 MOST_PLACES_SHOWN = 12
 
 
-def destination(out: Path | None, name: str, as_json: bool, overwrite: bool) -> Path | None:
-    """The checked folder for the results; None if only JSON is wanted."""
-    folder = out or (None if as_json else fresh_folder(name))
-    if folder:
-        check_folder(folder, overwrite)
-    return folder
+@dataclass
+class Destination:
+    """Where a study's findings go, as the options say. The folder is checked before any work."""
+
+    study: str
+    out: Path | None
+    overwrite: bool
+    as_json: bool
+    plugins: list[Path] | None = None
+
+    def __post_init__(self) -> None:
+        self.folder = self.out or fresh_folder(self.study)
+        self.saves = bool(self.out) or not self.as_json
+        if self.saves:
+            check_folder(self.folder, self.overwrite)
+
+    def deliver(
+        self, findings: Findings, in_words: Callable[[Findings, "Destination"], None]
+    ) -> None:
+        """Save the findings, and print them as JSON or `in_words`."""
+        if self.saves:
+            findings.save(self.folder, overwrite=self.overwrite)
+        if self.as_json:
+            terminal.print_json(findings.summary())
+        else:
+            in_words(findings, self)
+
+    def print_replay(self, example: dict[str, Any]) -> None:
+        """Print the command that plays a saved instance."""
+        path = terminal.quoted(self.folder / example["file"])
+        options = "".join(f" --plugin {terminal.quoted(plugin)}" for plugin in self.plugins or [])
+        terminal.print_line(f"Replay it: facility-game run {path}{options}")
 
 
-def deliver(findings: Findings, folder: Path | None, overwrite: bool, as_json: bool) -> bool:
-    """Save, and print the JSON if that is wanted. Return whether words are wanted instead."""
-    if folder:
-        findings.save(folder, overwrite=overwrite)
-    if as_json:
-        terminal.print_json(findings.summary())
-    return not as_json
-
-
-def print_replay(path: Path, plugins: list[Path] | None) -> None:
-    """Print the command that plays a saved instance."""
-    options = "".join(f" --plugin {terminal.quoted(plugin)}" for plugin in plugins or [])
-    terminal.console().print(
-        f"Replay it: facility-game run {terminal.quoted(path)}{options}", soft_wrap=True
-    )
+def table_and_notes(findings: Findings) -> tuple[Table, str]:
+    table = findings._table()
+    # So that a wide table fits, a figure's interval or n goes on a line below it.
+    rows = [
+        [name, *(re.sub(r",? (?=±|\(?n [=≤])", "\n", cell) for cell in rest)]
+        for name, *rest in table.rows
+    ]
+    return terminal.table(table.columns, rows, table.text_columns), "\n" + " ".join(table.notes)
 
 
 def who_lives_where(instance: dict[str, Any]) -> str:

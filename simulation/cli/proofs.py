@@ -1,7 +1,6 @@
-"""`prove` and `compare`"""
+"""`prove`"""
 
 import re
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,33 +9,19 @@ from mechanisms.errors import InputError
 from scenarios import limits
 from simulation.cli import terminal
 from simulation.cli.findings import (
+    Destination,
     FailOnLieOption,
-    deliver,
-    destination,
     lies_told,
     print_broken_claims,
-    print_replay,
+    table_and_notes,
     who_lives_where,
 )
 from simulation.output.wording import counted, ratio_text
 from simulation.study.findings import Findings
 
-# The progress bar's steps for one proof.
-STEPS = 1000
-
-RulesOption = Annotated[
-    list[str],
-    typer.Option(
-        "--mechanism",
-        metavar="NAME",
-        help="The mechanism; may be repeated.",
-        autocompletion=terminal.mechanism_names,
-    ),
-]
-
 
 def prove_command(
-    mechanism: RulesOption,
+    mechanism: terminal.RequiredMechanismOption,
     n: Annotated[
         str, typer.Option("-n", metavar="N", help="How many agents; or a range, such as 3..8.")
     ],
@@ -54,21 +39,12 @@ def prove_command(
     """Prove or refute that no lie pays on the line, and find the exact worst ratio."""
     from simulation.study.proofs import prove
 
-    sizes, folder = _sizes(n), destination(out, "prove", as_json, overwrite)
-    with terminal.progress("Proving", STEPS * len(sizes) * len(mechanism)) as tick:
+    sizes, destination = _sizes(n), Destination("prove", out, overwrite, as_json, plugin)
+    with terminal.progress("Proving", len(sizes) * len(mechanism)) as tick:
         overrides = terminal.overrides(settings, None)
-        findings = prove(
-            mechanism, sizes, overrides, work=work, _tick=lambda share: tick(STEPS * share)
-        )
+        findings = prove(mechanism, sizes, overrides, work=work, _tick=tick)
+    destination.deliver(findings, _print_proofs)
     runs = findings.summary()["runs"]
-    if deliver(findings, folder, overwrite, as_json) and folder:
-        print_broken_claims(runs)
-        _print_table(findings)
-        # Of many lies against one rule, the first is the smallest.
-        told: set[str] = set()
-        for run in runs:
-            _print_details(run, folder, plugin, is_only=len(runs) == 1, told=told)
-        terminal.console().print(f"\nThe summary and the examples are in {folder}", soft_wrap=True)
     is_refuted = any(run["witness"] or (run["audit"] or {}).get("witness") for run in runs)
     raise typer.Exit(1 if fail_on_lie and is_refuted else 0)
 
@@ -82,19 +58,19 @@ def _sizes(text: str) -> range:
     return range(least, greatest + 1)
 
 
-def _print_table(findings: Findings) -> None:
-    table = findings._table()
-    # So that a wide table fits, what qualifies a figure goes below it.
-    rows = [
-        [name, *(re.sub(r",? (?=±|\(?n [=≤])", "\n", cell) for cell in rest)]
-        for name, *rest in table.rows
-    ]
-    grid = terminal.table(table.columns, rows, table.text_columns)
-    terminal.console().print(grid, "\n" + " ".join(table.notes))
+def _print_proofs(findings: Findings, destination: Destination) -> None:
+    runs = findings.summary()["runs"]
+    print_broken_claims(runs)
+    terminal.console().print(*table_and_notes(findings))
+    # Only a rule's first lie is told, since it has the fewest agents.
+    told: set[str] = set()
+    for run in runs:
+        _print_details(run, destination, is_only=len(runs) == 1, told=told)
+    terminal.print_line(f"\nThe summary and the examples are in {destination.folder}")
 
 
 def _print_details(
-    run: dict[str, Any], folder: Path, plugin: list[Path] | None, is_only: bool, told: set[str]
+    run: dict[str, Any], destination: Destination, is_only: bool, told: set[str]
 ) -> None:
     screen, title = terminal.console(), f"\n{run['mechanism']}, {counted(run['n'], 'agent')}:"
     witness, audit = run["witness"], run["audit"]
@@ -109,14 +85,14 @@ def _print_details(
         screen.print(
             f"{lead}Say that {who_lives_where(witness)}. {lies_told(witness, numbered=False)}"
         )
-        print_replay(folder / witness["file"], plugin)
+        destination.print_replay(witness)
     if run["ratio_reason"] not in (None, run["reason"]):
         screen.print(
             f"\nNo exact ratio for {run['mechanism']} at n = {run['n']}: {run['ratio_reason']}."
         )
     if is_only and (worst := run["worst_case"]):
         screen.print(f"\nThe ratio is {ratio_text(worst['ratio'])} if {who_lives_where(worst)}.")
-        print_replay(folder / worst["file"], plugin)
+        destination.print_replay(worst)
 
 
 def _audit_text(audit: dict[str, Any]) -> str:
@@ -126,30 +102,3 @@ def _audit_text(audit: dict[str, Any]) -> str:
         return "A numerical search found a lie that pays."
     tried = counted(audit["searched"]["reports"], "report")
     return f"A numerical search of {tried} found no lie that pays, which is evidence, not proof."
-
-
-def compare_command(
-    mechanism: RulesOption,
-    seeds: Annotated[
-        int, typer.Option(metavar="N", help="How many populations of each kind to draw.")
-    ] = 10,
-    settings: terminal.SetOption = None,
-    seed: terminal.SeedOption = None,
-    out: terminal.OutOption = None,
-    overwrite: terminal.OverwriteOption = False,
-    as_json: terminal.JsonOption = False,
-    plugin: terminal.PluginOption = None,
-) -> None:
-    """Evaluate rules side by side, with tables and figures for a paper."""
-    from simulation.study.comparison import compare
-
-    folder = destination(out, "compare", as_json, overwrite)
-    with terminal.progress("Comparing", STEPS) as tick:
-        overrides = terminal.overrides(settings, seed)
-        findings = compare(
-            mechanism, overrides, seeds=seeds, _tick=lambda share: tick(STEPS * share)
-        )
-    if deliver(findings, folder, overwrite, as_json):
-        print_broken_claims(findings.summary()["runs"])
-        _print_table(findings)
-        terminal.console().print(f"\nThe tables and figures are in {folder}", soft_wrap=True)

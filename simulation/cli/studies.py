@@ -1,22 +1,22 @@
-"""`audit`, `worst-case`, `equilibria` and `reproduce`"""
+"""`audit`, `compare`, `worst-case`, `equilibria` and `reproduce`"""
 
-from pathlib import Path
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
 import typer
 
 from scenarios import limits
 from simulation.cli import terminal
 from simulation.cli.findings import (
+    Destination,
     FailOnLieOption,
-    deliver,
-    destination,
     lies_told,
     print_broken_claims,
-    print_replay,
+    table_and_notes,
     who_lives_where,
 )
 from simulation.output.wording import counted, number, ratio_text
+from simulation.study.findings import Findings
 from simulation.study.tables import sizes_tried
 
 
@@ -50,28 +50,29 @@ def audit_command(
     """Search for a lie that pays."""
     from simulation.study.audit import audit
 
-    folder = destination(out, "audit", as_json, overwrite)
+    destination = Destination("audit", out, overwrite, as_json, plugin)
     with terminal.progress("Searching", None) as tick:
-        options: dict[str, Any] = {
-            "mechanisms": mechanism or (),
-            "coalition": coalition,
-            "instances": instances,
-        }
-        findings = audit(scenario, terminal.overrides(settings, seed), **options, _tick=tick)
-    runs = findings.summary()["runs"]
-    if deliver(findings, folder if findings.files else out, overwrite, as_json) and folder:
-        _print_audit(runs, folder, plugin, is_scenario=scenario is not None, coalition=coalition)
-    raise typer.Exit(1 if fail_on_lie and any(run["witness"] for run in runs) else 0)
+        findings = audit(
+            scenario,
+            terminal.overrides(settings, seed),
+            mechanisms=mechanism or (),
+            coalition=coalition,
+            instances=instances,
+            _tick=tick,
+        )
+    if not (findings.files or out):
+        # With no lie to replay, nothing would point to the folder.
+        destination.saves = False
+    in_words = partial(_print_audit, is_scenario=scenario is not None, coalition=coalition)
+    destination.deliver(findings, in_words)
+    is_refuted = any(run["witness"] for run in findings.summary()["runs"])
+    raise typer.Exit(1 if fail_on_lie and is_refuted else 0)
 
 
 def _print_audit(
-    runs: list[dict[str, Any]],
-    folder: Path,
-    plugin: list[Path] | None,
-    is_scenario: bool,
-    coalition: int,
+    findings: Findings, destination: Destination, is_scenario: bool, coalition: int
 ) -> None:
-    screen = terminal.console()
+    screen, runs = terminal.console(), findings.summary()["runs"]
     print_broken_claims(runs)
     for run in runs:
         searched, witness = run["searched"], run["witness"]
@@ -96,8 +97,35 @@ def _print_audit(
         screen.print(
             f"Smallest example found: {who_lives_where(witness)}. {lies_told(witness, numbered=False)}"
         )
-        print_replay(folder / witness["file"], plugin)
+        destination.print_replay(witness)
         screen.print()
+
+
+def compare_command(
+    mechanism: terminal.RequiredMechanismOption,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", help="How many populations of each kind to draw.")
+    ] = 10,
+    settings: terminal.SetOption = None,
+    seed: terminal.SeedOption = None,
+    out: terminal.OutOption = None,
+    overwrite: terminal.OverwriteOption = False,
+    as_json: terminal.JsonOption = False,
+    plugin: terminal.PluginOption = None,
+) -> None:
+    """Evaluate rules side by side, with tables and figures for a paper."""
+    from simulation.study.comparison import compare
+
+    destination = Destination("compare", out, overwrite, as_json)
+    with terminal.progress("Comparing", 1) as tick:
+        findings = compare(mechanism, terminal.overrides(settings, seed), seeds=seeds, _tick=tick)
+    destination.deliver(findings, _print_comparison)
+
+
+def _print_comparison(findings: Findings, destination: Destination) -> None:
+    print_broken_claims(findings.summary()["runs"])
+    terminal.console().print(*table_and_notes(findings))
+    terminal.print_line(f"\nThe tables and figures are in {destination.folder}")
 
 
 def worst_case_command(
@@ -133,11 +161,13 @@ def worst_case_command(
         {} if delta is None else {"predictor.delta": delta}
     )
     searches = [WorstCaseSearch(name, overrides, tries) for name in mechanism]
-    folder = destination(out, "worst-case", as_json, overwrite)
+    destination = Destination("worst-case", out, overwrite, as_json, plugin)
     with terminal.progress("Searching", sum(search.tries for search in searches)) as tick:
         findings = findings_of(searches, tick)
-    if not (deliver(findings, folder, overwrite, as_json) and folder):
-        return
+    destination.deliver(findings, _print_worst_cases)
+
+
+def _print_worst_cases(findings: Findings, destination: Destination) -> None:
     screen = terminal.console()
     for found in findings.summary()["runs"]:
         screen.print(
@@ -154,7 +184,7 @@ def worst_case_command(
             f"at δ = {found['delta']:g}; worse ones may exist.{bound}\n"
             f"In the worst one, {who_lives_where(found)}."
         )
-        print_replay(folder / found["file"], plugin)
+        destination.print_replay(found)
 
 
 def equilibria_command(
@@ -181,12 +211,11 @@ def equilibria_command(
         findings = equilibria(
             scenario, overrides, mechanisms=mechanism or (), starts=starts, _tick=tick
         )
-    if deliver(findings, None, False, as_json):
-        table = findings._table()
-        terminal.console().print(
-            terminal.table(table.columns, table.rows, table.text_columns),
-            f"\n{table.notes[0]} --json gives the reports.",
-        )
+    if as_json:
+        terminal.print_json(findings.summary())
+    else:
+        grid, notes = table_and_notes(findings)
+        terminal.console().print(grid, f"{notes} --json gives the reports.")
 
 
 def reproduce_command(
@@ -198,16 +227,17 @@ def reproduce_command(
     """Check the paper's numbers. Exits with 1 if a claim fails."""
     from simulation.study.claims import CHECKS, reproduce
 
-    folder = destination(out, "reproduce", as_json, overwrite)
+    destination = Destination("reproduce", out, overwrite, as_json)
     with terminal.progress("Measuring", len(CHECKS)) as tick:
         findings = reproduce(_tick=tick, _formats=formats or ())
-    if deliver(findings, folder, overwrite, as_json):
-        table = findings._table()
-        grid = terminal.table(table.columns, table.rows, table.text_columns)
-        grid.columns[0].no_wrap, grid.columns[1].no_wrap, grid.leading = False, True, 1
-        grid.columns[3].width = 11
-        terminal.console().print(
-            grid,
-            f"\n{table.notes[0]}\nThe plot, and the instances in summary.json, are in {folder}",
-        )
+    destination.deliver(findings, _print_claims)
     raise typer.Exit(0 if all(claim["holds"] for claim in findings.summary()["claims"]) else 1)
+
+
+def _print_claims(findings: Findings, destination: Destination) -> None:
+    grid, notes = table_and_notes(findings)
+    grid.columns[0].no_wrap, grid.columns[1].no_wrap, grid.leading = False, True, 1
+    grid.columns[3].width = 11
+    terminal.console().print(
+        grid, f"{notes}\nThe plot, and the instances in summary.json, are in {destination.folder}"
+    )

@@ -60,6 +60,15 @@ MechanismOption = Annotated[
         autocompletion=mechanism_names,
     ),
 ]
+RequiredMechanismOption = Annotated[
+    list[str],
+    typer.Option(
+        "--mechanism",
+        metavar="NAME",
+        help="The mechanism; may be repeated.",
+        autocompletion=mechanism_names,
+    ),
+]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed.")]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print only JSON, and write files only with --out.")
@@ -93,6 +102,11 @@ OverwriteOption = Annotated[
 def console(stderr: bool = False) -> Console:
     # Without markup, a label such as "[red]" stays text.
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def print_line(text: str, stderr: bool = False) -> None:
+    """Print without wrapping, so that a path or a command in the text can be copied whole."""
+    console(stderr).print(text, soft_wrap=True)
 
 
 def split_setting(setting: str, option: str) -> tuple[str, str]:
@@ -134,16 +148,19 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
 @contextmanager
 def progress(title: str, total: int | None) -> Iterator[Callable[..., None]]:
-    """A function to call `total` times, if that is known. Long work shows a bar on a terminal."""
+    """A function to call with each step or part of a step, of `total` if that is known.
+
+    Long work shows a bar on a terminal.
+    """
     screen = console(stderr=True)
     if not screen.is_terminal:
         yield lambda steps=1: None
         return
     columns = title, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     bar = Progress(*columns, console=screen, transient=True)
-    task, done, due = bar.add_task(title, total=total), 0, time.monotonic() + PATIENCE_SECONDS
+    task, done, due = bar.add_task(title, total=total), 0.0, time.monotonic() + PATIENCE_SECONDS
 
-    def tick(steps: int = 1) -> None:
+    def tick(steps: float = 1) -> None:
         nonlocal done, due
         done += steps
         if (now := time.monotonic()) >= due:
