@@ -29,7 +29,7 @@ SCENARIO_LINE = re.compile(
 
 
 @dataclass(frozen=True)
-class Wishes:
+class RunOptions:
     """What the user asked for. None leaves the choice to us."""
 
     weight: str | None = None
@@ -66,7 +66,7 @@ def holds_data(name: str) -> bool:
 
 def scenario_around(
     name: str,
-    wishes: Wishes,
+    options: RunOptions,
     overrides: Mapping[str, Any],
     mechanisms: Sequence[str],
     inputs: Inputs,
@@ -81,15 +81,15 @@ def scenario_around(
         "mechanisms": ["optimal"],
     }
     chosen: list[str] = []
-    if wishes.weight is not None:
+    if options.weight is not None:
         if on_network and "population.file" not in overrides:
             raise InputError(
                 f"{name} is a network, and --weight names a column in a file of places; add a "
                 "table of nodes and weights with --set population.file=FILE"
             )
-        tables["population"] |= {"weight": wishes.weight, "n": wishes.n or AGENTS}
-        if wishes.n is None and "population.n" not in overrides:
-            chosen.append(f"{AGENTS} people drawn by {wishes.weight} (-n)")
+        tables["population"] |= {"weight": options.weight, "n": options.n or AGENTS}
+        if options.n is None and "population.n" not in overrides:
+            chosen.append(f"{AGENTS} people drawn by {options.weight} (-n)")
     about_places = {
         key: value for key, value in overrides.items() if key.startswith(("space.", "population."))
     }
@@ -109,15 +109,15 @@ def scenario_around(
             del tables["space"]["largest_part"]
         else:
             chosen.append("only the network's largest part")
-    rounds = overrides.get("rounds", ROUNDS if wishes.rounds is None else wishes.rounds)
+    rounds = overrides.get("rounds", ROUNDS if options.rounds is None else options.rounds)
     if not (draft.population.weight or draft.population.n or draft.population.pick):
-        chosen += _size(tables["population"], draft, population, wishes.n, bool(rounds))
-    k = wishes.k or _facilities_asked_for(population) or 1
-    if wishes.k is None and "mechanisms.k" not in overrides:
+        chosen += _size(tables["population"], draft, population, options.n, bool(rounds))
+    k = options.k or _facilities_asked_for(population) or 1
+    if options.k is None and "mechanisms.k" not in overrides:
         chosen.append(f"{k} {'facility' if k == 1 else 'facilities'} (-k)")
     k = overrides["mechanisms.k"] if type(overrides.get("mechanisms.k")) is int else k
     is_slow = k > 1 and population.space.dimensions > 1
-    if wishes.rounds is None and "rounds" not in overrides:
+    if options.rounds is None and "rounds" not in overrides:
         n = tables["population"].get("pick", len(population.homes))
         rounds = min(ROUNDS, max(MOST_SLOW_TURNS // n, 1)) if is_slow else ROUNDS
         chosen.append(f"{rounds} round{'s' * (rounds > 1)} (--rounds)")

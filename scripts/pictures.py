@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from scenarios.defaults import Wishes, scenario_around
+from scenarios.defaults import RunOptions, scenario_around
 from scenarios.files.inputs import Inputs
 from scripts.screenshots import classroom_pictures
 from scripts.viewer_picture import viewer_picture
@@ -26,7 +26,7 @@ def _image(figure: Figure) -> Image.Image:
 def _poland() -> Figure:
     """The map of the README's command."""
     file = str(IMAGES.parents[1] / "examples" / "poland.csv")
-    scenario, _ = scenario_around(file, Wishes("population", n=60, k=3), {}, (), Inputs())
+    scenario, _ = scenario_around(file, RunOptions("population", n=60, k=3), {}, (), Inputs())
     return play(scenario).figures()["map"]
 
 

@@ -29,8 +29,8 @@ from scenarios import load_scenario
 from scenarios.world import World
 from simulation.classroom.game.starting import first_record
 from simulation.classroom.game.store import Store
+from simulation.classroom.lessons.bundled import BUNDLED_LESSONS
 from simulation.classroom.lessons.lesson import Lesson
-from simulation.classroom.lessons.shelf import BUNDLED_LESSONS
 
 RUN = Path(__file__).parents[1] / "run.py"
 HOST = "127.0.0.1"

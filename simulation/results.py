@@ -14,7 +14,7 @@ from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.model import FacilityModel
 from simulation.output import wording
-from simulation.output.notebook import Table, Tabular
+from simulation.output.notebook import ResultTable, Tabular
 from simulation.output.wording import run_notes
 from simulation.record.optima import Optima
 from simulation.record.ratio import against_optimum
@@ -39,11 +39,11 @@ class Results(Tabular):
     def __init__(self, world: World, runs: list[Run]) -> None:
         self._world, self._runs = world, runs
 
-    def _table(self) -> Table:
+    def _table(self) -> ResultTable:
         world, runs = self._world, self._runs
         title = f"{world.scenario.name}: {wording.setting(world)[0]}"
         notes = [wording.conclusion(world, runs), *wording.notes(runs)]
-        return Table(title, wording.COLUMNS, [wording.table_row(run) for run in runs], 2, notes)
+        return ResultTable(title, wording.COLUMNS, [*map(wording.table_row, runs)], 2, notes)
 
     @property
     def rounds(self) -> pd.DataFrame:

@@ -18,7 +18,7 @@ WKT = re.compile(
 
 
 @dataclass(frozen=True)
-class Shape:
+class Geometry:
     """One feature's geometry, without heights. An area is a list of rings, the outer one first."""
 
     # As the file wrote them, so that a table can name a faulty value.
@@ -33,9 +33,9 @@ class Shape:
         return [_centroid(self.areas, in_degrees)]
 
 
-def shape_of(geometry: Any) -> Shape:
+def shape_of(geometry: Any) -> Geometry:
     """A GeoJSON geometry. None gives an empty shape."""
-    shape, waiting = Shape(), [(geometry, 1)]
+    shape, waiting = Geometry(), [(geometry, 1)]
     while waiting:
         part, depth = waiting.pop()
         limits.NESTING.check(depth)
@@ -48,13 +48,13 @@ def shape_of(geometry: Any) -> Shape:
     return shape
 
 
-def read_wkt(text: str) -> Shape:
+def read_wkt(text: str) -> Geometry:
     """Well-known text, such as POINT (10.75 59.91)."""
     if not (found := WKT.fullmatch(text)):
         raise InputError("is no point, line or polygon in well-known text; write POINT (x y)")
     kind, body = found[2].casefold(), found[3]
     if body.upper() == "EMPTY":
-        return Shape()
+        return Geometry()
     try:
         # Its brackets nest as GeoJSON's do, once each position has a pair of its own.
         listed = re.sub(r"[^\s(),][^(),]*", lambda run: str([*map(float, run[0].split())]), body)
@@ -66,7 +66,7 @@ def read_wkt(text: str) -> Shape:
     return shape_of({"type": kind, "coordinates": nested})
 
 
-def _add(shape: Shape, kind: str, given: Any) -> None:
+def _add(shape: Geometry, kind: str, given: Any) -> None:
     single = kind.casefold().removeprefix("multi")
     parts = given if single != kind.casefold() and given else [given]
     if single not in ("point", "linestring", "polygon"):

@@ -13,7 +13,7 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.network import Network
 from scenarios.maps.node_names import NodeNames
 from scenarios.maps.projection import Projection, great_circles
-from scenarios.maps.systems import System
+from scenarios.maps.systems import CoordinateSystem
 
 MOST_NODES_RELAXED = 300
 PIVOTS = 30
@@ -49,12 +49,12 @@ class Drawing:
         return rows if (np.abs(rows) <= LARGEST_COORDINATE).all() else None
 
     @cached_property
-    def _system(self) -> System | None:
+    def _system(self) -> CoordinateSystem | None:
         """The projected system that the graph states for x and y, if we can convert from it."""
         crs = str(self.graph.graph.get("crs", "flat"))
         with suppress(InputError):
             if not re.search(r"4326|longlat|^flat$", crs) and self._given is not None:
-                return System.named(crs)
+                return CoordinateSystem.named(crs)
         return None
 
     @cached_property

@@ -20,13 +20,13 @@ def can_convert() -> bool:
 
 
 @dataclass(frozen=True)
-class System:
+class CoordinateSystem:
     """A coordinate system, whose points are (x, y) with east first. Degrees are (lat, lon)."""
 
     crs: Any
 
     @classmethod
-    def named(cls, name: str) -> "System":
+    def named(cls, name: str) -> "CoordinateSystem":
         """From a code such as EPSG:25832, or a definition."""
         if not can_convert():
             raise InputError(f"to convert from the coordinate system {name!r:.60}, {INSTALL_GIS}")

@@ -19,7 +19,7 @@ from scenarios.files.places.nodes import read_nodes, wanted_node_columns
 from scenarios.maps.drawing import Drawing
 from scenarios.maps.node_names import readable
 from scenarios.maps.projection import Projection
-from scenarios.maps.systems import System
+from scenarios.maps.systems import CoordinateSystem
 from scenarios.people.generators import DEFAULT_N, generate
 from scenarios.schema.places import PopulationSection, SpaceSection
 from scenarios.schema.scenario import Scenario
@@ -44,7 +44,7 @@ class Population:
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def system(self) -> System | None:
+    def system(self) -> CoordinateSystem | None:
         """The stated coordinate system, if the homes are played in it."""
         return self.listed.system if self.listed and not self.projection else None
 
@@ -202,14 +202,14 @@ def _network(
     """The network, the unit of its lengths, and the warnings about its file."""
     # networkx is slow to import, and most scenarios do without it.
     from scenarios.files.networks import read_network
-    from scenarios.files.networks.edges import Listing
+    from scenarios.files.networks.edges import ListedNetwork
     from scenarios.people.named_graphs import named_graph
 
     if where.file is not None:
         graph, listing = read_network(inputs.read(where.file), where.file, where)
     else:
         graph = named_graph(where, rng) if isinstance(where.graph, str) else where.graph
-        listing = Listing([], length=where.length)
+        listing = ListedNetwork([], length=where.length)
     with blaming(f"{where.file or 'graph'}:"):
         if where.file is None and hasattr(graph, "number_of_edges"):
             limits.NODES.check(len(graph))

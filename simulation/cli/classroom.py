@@ -37,7 +37,7 @@ def classroom_command(
     plugin: terminal.PluginOption = None,
 ) -> None:
     """Serve a live game to students' phones."""
-    from simulation.classroom.lessons.shelf import earlier_editions
+    from simulation.classroom.lessons.bundled import earlier_editions
     from simulation.classroom.server.serve import serve
 
     overrides = terminal.overrides(settings, None)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from scenarios.defaults import Wishes, holds_data, scenario_around
+from scenarios.defaults import RunOptions, holds_data, scenario_around
 from scenarios.files.inputs import Inputs
 from scenarios.loading import load_scenario
 from scenarios.world import World
@@ -46,12 +46,12 @@ def run_command(
     """Play a scenario or a file of places: who lied, and at what cost?"""
     saving = bool(out) or not as_json
     overrides = terminal.overrides(settings, seed) | ({} if saving else {"log.agents": "never"})
-    wishes, inputs, defaults = Wishes(weight, n, k, rounds), Inputs(), list[str]()
+    options, inputs, defaults = RunOptions(weight, n, k, rounds), Inputs(), list[str]()
     if is_file := holds_data(scenario):
-        checked, defaults = scenario_around(scenario, wishes, overrides, mechanism or (), inputs)
+        checked, defaults = scenario_around(scenario, options, overrides, mechanism or (), inputs)
     else:
         checked = load_scenario(
-            scenario, wishes.overrides() | overrides, mechanisms=mechanism or ()
+            scenario, options.overrides() | overrides, mechanisms=mechanism or ()
         )
     world = World.of(checked, inputs)
     if saving:

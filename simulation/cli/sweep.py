@@ -49,9 +49,9 @@ def sweep_command(
     """Play a scenario with many settings and seeds. Exits with 1 if a run fails."""
     from simulation.study.sweep import run_sweep
     from simulation.study.sweep.cluster import ClusterError
-    from simulation.study.sweep.plan import Plan, describe
+    from simulation.study.sweep.plan import SweepPlan, describe
 
-    plan = Plan.of(
+    plan = SweepPlan.of(
         scenario,
         _varied(vary or [], zipped),
         terminal.overrides(settings, seed),

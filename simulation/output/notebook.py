@@ -6,7 +6,7 @@ from html import escape
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """The first `text_columns` are set left and the rest right."""
 
     title: str
@@ -49,7 +49,7 @@ class Table:
 class Tabular:
     """Gives a class with a `_table` its `repr` and its look in a notebook."""
 
-    def _table(self) -> Table:
+    def _table(self) -> ResultTable:
         raise NotImplementedError
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from simulation.output.folders import SUMMARY, staged
-from simulation.output.notebook import Table, Tabular
+from simulation.output.notebook import ResultTable, Tabular
 from simulation.version import __version__
 
 # The version of a study's summary and folder.
@@ -25,11 +25,11 @@ def idle() -> None:
 class Findings(Tabular):
     """What `audit`, `prove`, `compare` and the other studies return. It prints as a table."""
 
-    _tabulate: Callable[[dict[str, Any]], Table]
+    _tabulate: Callable[[dict[str, Any]], ResultTable]
     _summary: dict[str, Any]
     files: dict[str, bytes] = field(default_factory=dict)
 
-    def _table(self) -> Table:
+    def _table(self) -> ResultTable:
         return self._tabulate(self._summary)
 
     def summary(self) -> dict[str, Any]:

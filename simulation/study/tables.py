@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simulation.output.notebook import Table
+from simulation.output.notebook import ResultTable
 from simulation.output.wording import counted, number, ratio_text
 
 Summary = dict[str, Any]
@@ -13,7 +13,7 @@ def sizes_tried(searched: dict[str, int]) -> str:
     return " to ".join(dict.fromkeys(f"{searched[key]:,}" for key in ("least_n", "greatest_n")))
 
 
-def audit_table(summary: Summary) -> Table:
+def audit_table(summary: Summary) -> ResultTable:
     rows = [
         [
             run["mechanism"],
@@ -28,7 +28,7 @@ def audit_table(summary: Summary) -> Table:
         for run in summary["runs"]
     ]
     unproven = any(not run["witness"] for run in summary["runs"])
-    return Table(
+    return ResultTable(
         "A search for lies that pay",
         ["mechanism", "result", "gain", "instances", "agents", "reports tried"],
         rows,
@@ -37,7 +37,7 @@ def audit_table(summary: Summary) -> Table:
     )
 
 
-def worst_case_table(summary: Summary) -> Table:
+def worst_case_table(summary: Summary) -> ResultTable:
     rows = [
         [
             *(run["mechanism"], f"{run['n']:,}", f"{run['delta']:g}"),
@@ -46,7 +46,7 @@ def worst_case_table(summary: Summary) -> Table:
         for run in summary["runs"]
     ]
     tried = sum(run["tried"] for run in summary["runs"])
-    return Table(
+    return ResultTable(
         "A search for the worst case",
         ["mechanism", "n", "δ", "worst ratio found", "proven bound"],
         rows,
@@ -54,7 +54,7 @@ def worst_case_table(summary: Summary) -> Table:
     )
 
 
-def proof_table(summary: Summary) -> Table:
+def proof_table(summary: Summary) -> ResultTable:
     runs = summary["runs"]
     rows = [
         [run["mechanism"], run["strategyproof"], str(run["n"]), run["ratio"] or "–"] for run in runs
@@ -65,10 +65,10 @@ def proof_table(summary: Summary) -> Table:
         each = {run["mechanism"]: " ".join(run["assumptions"]) for run in runs}
         notes = [scope, *(f"{name}: {text}" for name, text in each.items())]
     columns = ["mechanism", "strategyproof", "n", "worst ratio"]
-    return Table("Proofs on the line", columns, rows, text_columns=2, notes=notes)
+    return ResultTable("Proofs on the line", columns, rows, text_columns=2, notes=notes)
 
 
-def equilibria_table(summary: Summary) -> Table:
+def equilibria_table(summary: Summary) -> ResultTable:
     rows = [
         [
             run["mechanism"],
@@ -85,7 +85,7 @@ def equilibria_table(summary: Summary) -> Table:
         "proven if every agent's search was complete, and none can get nearer to a facility."
     )
     columns = ["mechanism", "settled", "honest ratio", "best found", "worst found"]
-    return Table("Equilibria from many starts", columns, rows, notes=[note])
+    return ResultTable("Equilibria from many starts", columns, rows, notes=[note])
 
 
 def _equilibrium_text(found: dict[str, Any] | None) -> str:
@@ -94,7 +94,7 @@ def _equilibrium_text(found: dict[str, Any] | None) -> str:
     return f"{ratio_text(found['ratio'])} ({'proven' if found['exact'] else 'not proven'})"
 
 
-def claims_table(summary: Summary) -> Table:
+def claims_table(summary: Summary) -> ResultTable:
     claims = summary["claims"]
     verdicts = {"reference": "under the reference", "counterexample": "literal reading fails"}
     rows = [
@@ -110,6 +110,6 @@ def claims_table(summary: Summary) -> Table:
         f"{sum(claim['holds'] for claim in claims)} of {len(claims)} claims hold. A bound that "
         "holds on the instances tried is evidence, not proof."
     )
-    return Table(
+    return ResultTable(
         "The paper's claims", ["claim", "bound", "measured", "verdict"], rows, notes=[note]
     )

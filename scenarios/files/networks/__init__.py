@@ -8,7 +8,7 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.streets import LENGTH_NAMES
 from scenarios import limits
 from scenarios.files.networks.edge_list import find_ends, read_edge_list
-from scenarios.files.networks.edges import Listing
+from scenarios.files.networks.edges import ListedNetwork
 from scenarios.files.networks.graphml import read_graphml
 from scenarios.files.networks.lengths import make_two_way
 from scenarios.files.networks.matrix import as_matrix, read_matrix
@@ -27,7 +27,7 @@ def wanted_edge_columns(section: SpaceSection) -> list[str]:
     return [*ends, *([section.length] if section.length else LENGTH_NAMES)]
 
 
-def read_network(data: bytes, name: str, section: SpaceSection) -> tuple[nx.Graph, Listing]:
+def read_network(data: bytes, name: str, section: SpaceSection) -> tuple[nx.Graph, ListedNetwork]:
     """The graph, and what else the file says."""
     found = read_file(data, name, wanted_edge_columns(section), section, of_edges=True)
     if isinstance(found, Markup):

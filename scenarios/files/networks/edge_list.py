@@ -11,7 +11,7 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.network import node_key
 from mechanisms.spaces.streets import LENGTH_NAMES
 from scenarios import limits
-from scenarios.files.networks.edges import Edge, Listing
+from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.networks.lengths import (
     is_measure,
     likely_length,
@@ -27,7 +27,7 @@ from scenarios.schema.places import SpaceSection
 NAMING = 'name the columns of the ends with source = "…" and target = "…"'
 
 
-def read_edge_list(table: Table, section: SpaceSection) -> Listing:
+def read_edge_list(table: Table, section: SpaceSection) -> ListedNetwork:
     limits.EDGES.check(len(table.rows), table.name)
     ends = find_ends(table, section)
     try:
@@ -103,7 +103,7 @@ def _from_dictionary(cell: str) -> str:
     return ""
 
 
-def _read_bare(table: Table, section: SpaceSection) -> Listing:
+def _read_bare(table: Table, section: SpaceSection) -> ListedNetwork:
     """A plain edge list, or an OR-Library file: that starts with its nodes, edges and facilities."""
     (line, first), *rest = table.rows
     ids = [cell for _, cells in rest for cell in cells[:2]]
@@ -127,14 +127,14 @@ def _read_bare(table: Table, section: SpaceSection) -> Listing:
     return _listed(table, section, (0, 1), None)
 
 
-def _listed(table: Table, section: SpaceSection, ends: Pair, roads: Roads | None) -> Listing:
+def _listed(table: Table, section: SpaceSection, ends: Pair, roads: Roads | None) -> ListedNetwork:
     lengths, unit = _lengths(table, section.length, ends, has_lines=roads is not None)
     if lengths is None and roads and all(roads.lines):
         lengths, unit = (
             np.array([sum(map(roads.measure, lines)) for lines in roads.lines]),
             roads.unit,
         )
-    listing = Listing([], counted_in=table.unit, unit=unit, directed=table.directed or None)
+    listing = ListedNetwork([], counted_in=table.unit, unit=unit, directed=table.directed or None)
     listing.length = None if lengths is None else "length"
     for row, ((line, cells), data) in enumerate(
         zip(table.rows, _attributes(table, section), strict=True)

@@ -13,7 +13,7 @@ class Edge(NamedTuple):
 
 
 @dataclass
-class Listing:
+class ListedNetwork:
     """`nodes` may leave out those that only the edges name."""
 
     edges: list[Edge]

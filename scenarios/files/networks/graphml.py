@@ -8,7 +8,7 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.streets import LENGTH_NAMES
 from scenarios import limits
 from scenarios.files.markup import checked_xml
-from scenarios.files.networks.edges import Edge, Listing
+from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.networks.lengths import likely_length, warn_of_unused_lengths
 from scenarios.files.tables.table import LOOKAHEAD, NUMERIC, folded
 from scenarios.files.vocabulary import unit_in
@@ -17,7 +17,7 @@ from scenarios.files.vocabulary import unit_in
 IDENTIFIERS = ("id", "key", "osmid", "edge id")
 
 
-def read_graphml(text: str, name: str, length: str | None) -> Listing:
+def read_graphml(text: str, name: str, length: str | None) -> ListedNetwork:
     text = checked_xml(text, name, "GraphML", {"node": limits.NODES, "edge": limits.EDGES})
     try:
         root = ElementTree.fromstring(text)
@@ -46,7 +46,7 @@ class _Reader:
     """Collects the nodes and edges of a graph and of all those within it."""
 
     def __init__(self, root: Element, name: str) -> None:
-        self.name, self.listing = name, Listing([], counted_in="edge")
+        self.name, self.listing = name, ListedNetwork([], counted_in="edge")
         self.groups: list[str] = []
         self.two_way: list[Edge] = []
         self.titles: dict[str | None, str] = {}
@@ -76,7 +76,7 @@ class _Reader:
             for inner in element.findall("{*}graph"):
                 self.add(inner)
 
-    def finished(self, graph: Element) -> Listing:
+    def finished(self, graph: Element) -> ListedNetwork:
         listing = self.listing
         listing.about = self._data(graph, "graph")
         listing.directed = len(self.two_way) < len(listing.edges)
@@ -109,7 +109,7 @@ class _Reader:
         return found
 
 
-def _choose_length(listing: Listing, named: str | None) -> None:
+def _choose_length(listing: ListedNetwork, named: str | None) -> None:
     present = {folded(key): key for edge in listing.edges for key in edge.data}
     if named is not None:
         listing.length = present.get(folded(named), named)

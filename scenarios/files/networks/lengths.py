@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mechanisms.arrays import Floats
-from scenarios.files.networks.edges import Listing
+from scenarios.files.networks.edges import ListedNetwork
 from scenarios.files.tables.table import NUMERIC, Table, folded
 from scenarios.files.vocabulary import METRES, is_length, unit_in, unit_named, words
 
@@ -78,7 +78,7 @@ def read_lengths(table: Table, column: int) -> tuple[Floats, str | None]:
     return lengths, unit
 
 
-def make_two_way(listing: Listing, rule: str | None) -> None:
+def make_two_way(listing: ListedNetwork, rule: str | None) -> None:
     """Give one length to each pair of nodes whose two directions differ, by the scenario's `rule`."""
     key = listing.length
     if key is None or listing.directed is False:

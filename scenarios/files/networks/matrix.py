@@ -8,7 +8,7 @@ from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.spaces.network import node_key
 from scenarios import limits
-from scenarios.files.networks.edges import Edge, Listing
+from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.tables.table import MISSING, NumberCell, Table
 from scenarios.files.vocabulary import unit_in
 from scenarios.maps.node_names import loosely_spelt
@@ -72,7 +72,7 @@ def _is_nil(cell: str) -> bool:
     return not cell.strip("0.,e+-–")
 
 
-def read_matrix(table: Table) -> Listing:
+def read_matrix(table: Table) -> ListedNetwork:
     """An empty cell gives no edge, so a triangle of the matrix is enough."""
     n, names = len(table.rows), [node_key(cell) for cell in table.cells(0)]
     limits.EDGES.check(n * (n - 1) // 2, table.name)
@@ -80,7 +80,7 @@ def read_matrix(table: Table) -> Listing:
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"{table.name}: two rows are called {twice!r:.40}; rename one")
     distances = _distances(table, names)
-    listing = Listing([], {name: {} for name in names}, {"is_matrix": True}, table.unit)
+    listing = ListedNetwork([], {name: {} for name in names}, {"is_matrix": True}, table.unit)
     listing.unit = unit_in(table.header[0])
     listing.notes.append("The file is read as a matrix of distances.")
 

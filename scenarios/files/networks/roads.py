@@ -10,11 +10,11 @@ import numpy as np
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError, blaming
 from scenarios import limits
-from scenarios.files.networks.edges import Edge, Listing
+from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.shapes import WKT, read_wkt
 from scenarios.files.tables.table import Table
 from scenarios.maps.projection import great_circles
-from scenarios.maps.systems import System
+from scenarios.maps.systems import CoordinateSystem
 
 # Vertices count as one if they agree to so many decimals of a degree, which is about a centimetre.
 DECIMALS = 7
@@ -36,7 +36,7 @@ class Roads:
             return float(great_circles(line[:-1, ::-1], line[1:, ::-1]).sum())
         return float(np.linalg.norm(np.diff(line, axis=0), axis=1).sum())
 
-    def locate(self, listing: Listing) -> None:
+    def locate(self, listing: ListedNetwork) -> None:
         """Put each node where most of its edges have an end: a line may be drawn either way round."""
         votes: dict[str, Counter[tuple[float, ...]]] = {}
         for edge, lines in zip(listing.edges, self.lines, strict=True):
@@ -54,7 +54,9 @@ class Roads:
                     places[node] = votes[node].most_common()[1][0]
         self._place(listing, places)
 
-    def join(self, table: Table, data: list[dict[str, Any]], lengths: Floats | None) -> Listing:
+    def join(
+        self, table: Table, data: list[dict[str, Any]], lengths: Floats | None
+    ) -> ListedNetwork:
         """Number the nodes: the ends of lines, and the vertices that lines share.
 
         A line that is cut at such a vertex shares out its stated length among the pieces.
@@ -64,7 +66,7 @@ class Roads:
         ]
         uses = Counter(key for lines in keys for line in lines for key in set(line))
         nodes: dict[tuple[float, ...], str] = {}
-        listing = Listing([], counted_in=table.unit, directed=False, unit=self.unit)
+        listing = ListedNetwork([], counted_in=table.unit, directed=False, unit=self.unit)
         for row, (lines, vertices) in enumerate(zip(self.lines, keys, strict=True)):
             pieces = []
             for line, line_keys in zip(lines, vertices, strict=True):
@@ -87,7 +89,7 @@ class Roads:
         listing.notes.append("The lines are joined wherever they share a vertex.")
         return listing
 
-    def _place(self, listing: Listing, places: dict[str, tuple[float, ...]]) -> None:
+    def _place(self, listing: ListedNetwork, places: dict[str, tuple[float, ...]]) -> None:
         listing.nodes = {node: {"x": x, "y": y} for node, (x, y) in places.items()}
         if self.in_degrees:
             listing.about["crs"] = "epsg:4326"
@@ -106,7 +108,9 @@ def roads_of(table: Table, chosen: str | None) -> Roads | None:
     if crs in (None, "flat"):
         return Roads(lines, False)
     with blaming(f"{table.name}:"):
-        system = None if crs in ("degrees", "radians", "EPSG:4326") else System.named(str(crs))
+        system = (
+            None if crs in ("degrees", "radians", "EPSG:4326") else CoordinateSystem.named(str(crs))
+        )
     for row, parts in enumerate(lines):
         if system or crs == "radians":
             parts = [

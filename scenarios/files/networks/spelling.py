@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable
 
-from scenarios.files.networks.edges import Listing
+from scenarios.files.networks.edges import ListedNetwork
 from scenarios.maps.node_names import loosely_spelt, plainly_typed
 
 MOST_NAMED = 3
 
 
-def settle_spellings(listing: Listing, merge: bool | None) -> None:
+def settle_spellings(listing: ListedNetwork, merge: bool | None) -> None:
     """Merge such nodes or not. If the scenario does not say, merge what looks the same, and warn."""
     if merge:
         _merge(listing, _alike(listing, loosely_spelt))
@@ -28,7 +28,7 @@ def settle_spellings(listing: Listing, merge: bool | None) -> None:
         )
 
 
-def _alike(listing: Listing, spelt: Callable[[str], str]) -> list[list[str]]:
+def _alike(listing: ListedNetwork, spelt: Callable[[str], str]) -> list[list[str]]:
     """The groups of names that are `spelt` alike, each with its commonest first."""
     counts = Counter(end for edge in listing.edges for end in edge[:2])
     groups: dict[str, list[str]] = {}
@@ -39,7 +39,7 @@ def _alike(listing: Listing, spelt: Callable[[str], str]) -> list[list[str]]:
     return [names for names in groups.values() if len(names) > 1 and not declared >= set(names)]
 
 
-def _described(listing: Listing, groups: list[list[str]]) -> str:
+def _described(listing: ListedNetwork, groups: list[list[str]]) -> str:
     def first_use(name: str) -> str:
         number = next(edge.number for edge in listing.edges if name in edge[:2])
         return f"{name!r:.40} ({listing.counted_in} {number})"
@@ -50,7 +50,7 @@ def _described(listing: Listing, groups: list[list[str]]) -> str:
     )
 
 
-def _merge(listing: Listing, groups: list[list[str]]) -> None:
+def _merge(listing: ListedNetwork, groups: list[list[str]]) -> None:
     usual = {name: names[0] for names in groups for name in names[1:]}
     listing.edges = [
         edge._replace(source=usual.get(edge[0], edge[0]), target=usual.get(edge[1], edge[1]))

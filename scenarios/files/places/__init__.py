@@ -7,11 +7,11 @@ import numpy as np
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError, blaming
 from scenarios.files.places import doubts, rows
-from scenarios.files.places.columns import Axes, find_axes, find_names
+from scenarios.files.places.columns import Coordinates, find_axes, find_names
 from scenarios.files.places.degrees import read_degrees
 from scenarios.files.tables.table import Table
 from scenarios.files.vocabulary import unit_in
-from scenarios.maps.systems import System
+from scenarios.maps.systems import CoordinateSystem
 from scenarios.schema.places import PointsSection, PredictorSection
 
 # GeoJSON points are played in their own system's units while that is this close to the truth.
@@ -27,7 +27,7 @@ class Places:
     # The headers under which they were found.
     columns: list[str]
     # The system that was stated. Unless `geographic`, the points are still in it.
-    system: System | None = None
+    system: CoordinateSystem | None = None
     unit: str | None = None
     names: list[str] | None = None
     weights: Floats | None = None
@@ -71,7 +71,7 @@ def read_places(table: Table, section: PointsSection, weight: str | None = None)
     return replace(places, names=names, weights=weights)
 
 
-def _located(table: Table, axes: Axes, chosen: str | None) -> Places:
+def _located(table: Table, axes: Coordinates, chosen: str | None) -> Places:
     """The coordinates, in the system that the scenario has `chosen` or else the file states."""
     if chosen is None and axes.in_degrees:
         _warn_of_mislabelled_degrees(table, axes.crs)
@@ -90,7 +90,7 @@ def _located(table: Table, axes: Axes, chosen: str | None) -> Places:
         return _converted(table, columns, np.degrees(flat.points[:, ::-1]), None)
     try:
         with blaming(f"{table.name}:"):
-            system = System.named(str(crs))
+            system = CoordinateSystem.named(str(crs))
         places = _converted(table, columns, system.to_degrees(flat.points), system)
     except InputError as error:
         if not may_stay:
@@ -108,7 +108,7 @@ def _located(table: Table, axes: Axes, chosen: str | None) -> Places:
 
 def _warn_of_mislabelled_degrees(table: Table, crs: str | None) -> None:
     try:
-        if crs is None or not System.named(crs).is_projected:
+        if crs is None or not CoordinateSystem.named(crs).is_projected:
             return
     except InputError:
         return
@@ -130,7 +130,9 @@ def _in_degrees(table: Table, columns: list[int]) -> Places:
     return Places(read_degrees(table, lat, lon), True, [table.header[lat], table.header[lon]])
 
 
-def _converted(table: Table, columns: list[int], degrees: Floats, system: System | None) -> Places:
+def _converted(
+    table: Table, columns: list[int], degrees: Floats, system: CoordinateSystem | None
+) -> Places:
     if (off := np.flatnonzero(~(np.abs(degrees) <= [90 + 1e-4, 360]).all(axis=1))).size:
         within = system.title if system else "radians"
         raise table.fault(off[0], columns[1], f"lies off the Earth in {within}; is crs right?")

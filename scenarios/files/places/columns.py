@@ -25,7 +25,7 @@ NAMING = 'name degrees with lat = "…" and lon = "…", or flat coordinates wit
 
 
 @dataclass(frozen=True)
-class Axes:
+class Coordinates:
     """The columns of the coordinates, east first, and what the file says of their system."""
 
     columns: list[int]
@@ -40,12 +40,12 @@ def wanted_columns(section: PointsSection, *more: str | None) -> list[str]:
     return [name for name in (*named, *usual, *more) if name]
 
 
-def find_axes(table: Table, section: PointsSection, weight: int | None) -> Axes:
+def find_axes(table: Table, section: PointsSection, weight: int | None) -> Coordinates:
     """The columns that `section` names, or else those that the header shows to be coordinates."""
     if section.columns is not None:
         return _named(table, [table.column(name) for name in section.columns])
     if section.lat is not None and section.lon is not None:
-        return Axes([table.column(section.lon), table.column(section.lat)], True)
+        return Coordinates([table.column(section.lon), table.column(section.lat)], True)
     if table.geometry:
         return _of_features(table)
     return _by_header(table) or _only_columns(table, weight)
@@ -72,20 +72,20 @@ def filled_columns(table: Table, weight: int | None) -> tuple[list[int], list[in
     return used, [at for at in used if table.header[at] and at != weight]
 
 
-def _named(table: Table, columns: list[int]) -> Axes:
+def _named(table: Table, columns: list[int]) -> Coordinates:
     """Flat coordinates, unless they are called latitude and longitude."""
     if len(columns) == 1 and _holds_wkt(table, columns[0]):
         return _from_wkt(table, columns[0])
     if len(columns) == 1 and holds_pairs(table, columns[0]):
-        return Axes(split_pairs(table, columns[0], is_confirmed=True), True)
+        return Coordinates(split_pairs(table, columns[0], is_confirmed=True), True)
     if len(columns) == 2 and (pairs := degree_pairs([table.header[at] for at in columns])):
-        return Axes([columns[at] for at in reversed(pairs[0])], True)
+        return Coordinates([columns[at] for at in reversed(pairs[0])], True)
     if table.geometry == "flat" and columns == [0, 1]:
-        return Axes(columns, crs=table.crs)
-    return Axes(columns, crs="flat" if table.geometry or table.crs else None)
+        return Coordinates(columns, crs=table.crs)
+    return Coordinates(columns, crs="flat" if table.geometry or table.crs else None)
 
 
-def _of_features(table: Table) -> Axes:
+def _of_features(table: Table) -> Coordinates:
     """A point is where its geometry says. An area is at the point that its properties name, if any."""
     areas = sum(bool(shape.areas) for shape in table.shapes.values())
     if not areas and len(table.shapes) == len(table.rows) and not any(table.cells(0)):
@@ -97,11 +97,11 @@ def _of_features(table: Table) -> Axes:
     if areas and len(pairs) == 1:
         lat, lon = pairs[0]
         if all(cells[lat] and cells[lon] for _, cells in table.rows if cells[0]):
-            return Axes([lon, lat], True)
-    return Axes([0, 1], table.geometry == "degrees", table.crs)
+            return Coordinates([lon, lat], True)
+    return Coordinates([0, 1], table.geometry == "degrees", table.crs)
 
 
-def _by_header(table: Table) -> Axes | None:
+def _by_header(table: Table) -> Coordinates | None:
     counter = _row_counter(table)
     header = ["" if at == counter else title for at, title in enumerate(table.header)]
     degrees, flat = degree_pairs(header), flat_pairs(header)
@@ -115,35 +115,37 @@ def _by_header(table: Table) -> Axes | None:
     if lat is not None and lon is not None:
         if x is not None and y is not None and _compared(table, (x, y), (lat, lon)) == "other":
             raise InputError(f"{table.name}: it has both x/y and lat/lon columns; {NAMING}")
-        return Axes([lon, lat], True)
+        return Coordinates([lon, lat], True)
     if x is not None and y is not None:
         for pair in degrees:
             if _compared(table, (x, y), pair) == "same":
-                return Axes([pair[1], pair[0]], True)
+                return Coordinates([pair[1], pair[0]], True)
         if _has_degree_signs(table, x):
-            return Axes([x, y], True)
+            return Coordinates([x, y], True)
     if x is not None:
         for title in table.header if y is None else ():
             if re.match(r"y(?![a-z])|ycoord", folded(title)):
                 raise InputError(f"{table.name}: {title!r} may be a coordinate; {NAMING}")
         _warn_of_other_axes(table, x, y, degrees, flat, counter)
-        return Axes([x] if y is None else [x, y] if z is None else [x, y, z], crs=table.crs)
+        return Coordinates([x] if y is None else [x, y] if z is None else [x, y, z], crs=table.crs)
     if pairs := degrees or flat:
         if len(pairs) > 1:
             found = " and ".join("/".join(repr(header[at]) for at in pair) for pair in pairs[:5])
             raise InputError(f"{table.name}: {found} could each be meant; {NAMING}")
-        return Axes([*reversed(pairs[0])], True) if degrees else Axes([*pairs[0]])
+        return Coordinates([*reversed(pairs[0])], True) if degrees else Coordinates([*pairs[0]])
     return _from_pairs(table) if wkt is None else _from_wkt(table, wkt)
 
 
-def _from_pairs(table: Table) -> Axes | None:
+def _from_pairs(table: Table) -> Coordinates | None:
     columns = [at for at, title in enumerate(table.header) if title and holds_pairs(table, at)]
     if len(columns) > 1:
         found = " and ".join(repr(table.header[at]) for at in columns[:5])
         raise InputError(
             f'{table.name}: {found} could each be meant; name one with columns = ["…"]'
         )
-    return Axes(split_pairs(table, columns[0], is_confirmed=False), True) if columns else None
+    return (
+        Coordinates(split_pairs(table, columns[0], is_confirmed=False), True) if columns else None
+    )
 
 
 def _row_counter(table: Table) -> int | None:
@@ -204,7 +206,7 @@ def _holds_wkt(table: Table, column: int) -> bool:
     return any(WKT.match(cells[column][:80]) for _, cells in table.rows[:20])
 
 
-def _from_wkt(table: Table, column: int) -> Axes:
+def _from_wkt(table: Table, column: int) -> Coordinates:
     """Add a column for each coordinate of the shapes. They are degrees if they could be."""
     shapes = []
     for row, cell in enumerate(table.cells(column)):
@@ -227,18 +229,18 @@ def _from_wkt(table: Table, column: int) -> Axes:
         for (line, cells), shape in zip(table.rows, shapes, strict=True)
         for position in shape.positions(in_degrees) or [[None, None]]
     ]
-    return Axes([first, first + 1], in_degrees, crs)
+    return Coordinates([first, first + 1], in_degrees, crs)
 
 
-def _only_columns(table: Table, weight: int | None) -> Axes:
+def _only_columns(table: Table, weight: int | None) -> Coordinates:
     """With no header that we know, there may be just one column, or two between spaces."""
     used, named = filled_columns(table, weight)
     if len(named or used) == 1 and table.find(LATITUDE + LONGITUDE, NAMING) is None:
         _require_one_column(table, (named or used)[0])
-        return Axes(named or used)
+        return Coordinates(named or used)
     bare = [at for at in used if at != weight]
     if not named and len(bare) == 2 and table.delimiter == " ":
-        return Axes(bare)
+        return Coordinates(bare)
     found = ", ".join(repr(table.header[at]) for at in named[:40])
     raise InputError(
         f"{table.name}: found no x/y or lat/lon columns among {found}; {NAMING}"

@@ -4,10 +4,10 @@ from contextlib import suppress
 from typing import Any
 
 from scenarios import limits
-from scenarios.files.shapes import Shape
+from scenarios.files.shapes import Geometry
 from scenarios.files.tables.table import Row, Table, cell_of, folded
 
-Feature = tuple[Shape, dict[str, Any]]
+Feature = tuple[Geometry, dict[str, Any]]
 
 
 def feature_table(name: str, features: list[Feature], crs: str | None, in_degrees: bool) -> Table:

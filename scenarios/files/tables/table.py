@@ -10,7 +10,7 @@ import numpy as np
 
 from mechanisms.arrays import LARGEST_COORDINATE, Floats
 from mechanisms.errors import InputError, unknown
-from scenarios.files.shapes import Shape
+from scenarios.files.shapes import Geometry
 from scenarios.files.text import GARBLED
 
 Row = tuple[int, list[str]]
@@ -75,7 +75,7 @@ class Table:
     crs: str | None = None
     may_stay_flat: bool = False
     # The lines and areas among a map's features, by row number.
-    shapes: dict[int, Shape] = field(default_factory=dict)
+    shapes: dict[int, Geometry] = field(default_factory=dict)
     # Whether the format says that each row is an edge in one direction.
     directed: bool = False
     # What looked wrong while it was read. They name no path, so that a replay repeats them.

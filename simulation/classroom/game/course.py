@@ -16,11 +16,11 @@ from simulation.classroom.game.listeners import STAFF, Listeners
 from simulation.classroom.game.records import (
     ClassRound,
     GameRecord,
+    GameState,
     Phase,
     Refusal,
     Report,
     Seat,
-    State,
 )
 from simulation.classroom.game.seating import Seating
 from simulation.classroom.game.starting import following_record, state_at_stage
@@ -43,11 +43,13 @@ NOTICE_SECONDS = 0.6
 class Game:
     """A class at play: its lesson and rounds. Hold `lock` while changing anything but a report.
 
-    `shelf` holds the lessons that the class may go on to, by name.
+    `next_lessons` holds the lessons that the class may go on to, by name.
     """
 
-    def __init__(self, record: GameRecord, store: Store, shelf: Mapping[str, Scenario]) -> None:
-        self.store, self.shelf = store, shelf
+    def __init__(
+        self, record: GameRecord, store: Store, next_lessons: Mapping[str, Scenario]
+    ) -> None:
+        self.store, self.next_lessons = store, next_lessons
         self.listeners, self.lock = Listeners(), asyncio.Lock()
         # The teacher's latest requests, so that a repeat is known for one.
         self.carried_out: deque[tuple[str, str | None]] = deque(maxlen=1000)
@@ -67,7 +69,7 @@ class Game:
         self._rehearsed: list[tuple[dict[str, Any], bool]] = []
 
     @property
-    def state(self) -> State:
+    def state(self) -> GameState:
         return self.record.state
 
     @property
@@ -190,9 +192,9 @@ class Game:
     async def go_on_to(self, name: str) -> None:
         """End this game, and start one of another lesson with the same seats."""
         self._require("between", "The lesson can be changed only between rounds.", "ended")
-        if name not in self.shelf:
-            raise unknown("lesson", name, self.shelf)
-        fresh = await asyncio.to_thread(lambda: Lesson(World.of(self.shelf[name])))
+        if name not in self.next_lessons:
+            raise unknown("lesson", name, self.next_lessons)
+        fresh = await asyncio.to_thread(lambda: Lesson(World.of(self.next_lessons[name])))
         record = following_record(self.store, fresh, self.record)
         lesson = await asyncio.to_thread(Lesson.stored, record.tables, record.files)
         ended = saving_state(self.record.number, replace(self.state, phase="ended"))

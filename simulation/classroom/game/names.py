@@ -17,22 +17,23 @@ BLANK = re.compile(
 )
 
 
-def cleaned(wish: str) -> str:
+def cleaned(typed: str) -> str:
     """The name without what only disguises it. One that shows nothing is refused."""
     kept = (
         c
-        for c in BLANK.sub("", unicodedata.normalize("NFC", wish))
+        for c in BLANK.sub("", unicodedata.normalize("NFC", typed))
         if unicodedata.category(c) not in ("Cc", "Cf", "Cs") or c.isspace() or SHAPING.match(c)
     )
     name = " ".join("".join(kept).split()).strip(" \u200c\u200d")
+    shown = comparable(name)
     # An emoji that is newer than this Python has no category yet.
-    visible = any(unicodedata.category(c)[0] in "LNPS" or c >= "\U0001f000" for c in look(name))
+    visible = any(unicodedata.category(c)[0] in "LNPS" or c >= "\U0001f000" for c in shown)
     if not visible or len(name) > LONGEST_NAME:
         raise Refusal(422, f"A name has 1 to {LONGEST_NAME} characters that can be seen.")
     return name
 
 
 @lru_cache(maxsize=8192)
-def look(name: str) -> str:
+def comparable(name: str) -> str:
     """Equal for names that differ only in case, or in characters that show nothing."""
     return " ".join(SHAPING.sub("", name).casefold().split())

@@ -15,7 +15,7 @@ class Refusal(Exception):
 
 
 @dataclass(frozen=True)
-class State:
+class GameState:
     """`round` is the latest that was opened. The other fields are for it, or between rounds for the next."""
 
     mechanism: dict[str, Any]
@@ -87,7 +87,7 @@ class GameRecord:
     secret: str
     code: str
     key: str
-    state: State
+    state: GameState
     seats: dict[int, Seat] = field(default_factory=dict)
     rounds: dict[int, ClassRound] = field(default_factory=dict)
     # The game from which the class came, with its seats.

@@ -98,12 +98,12 @@ class Seating:
             raise Refusal(404, f"There is no seat {number}.")
         return self._record.seats[number]
 
-    def _free(self, wish: str, but: int = 0) -> str:
+    def _free(self, typed: str, but: int = 0) -> str:
         """The cleaned name, with a number if somebody has it already."""
-        name = names.cleaned(wish)
-        taken = {names.look(seat.name) for seat in self.present if seat.number != but}
+        name = names.cleaned(typed)
+        taken = {names.comparable(seat.name) for seat in self.present if seat.number != but}
         options = itertools.chain([name], (f"{name} ({copy})" for copy in itertools.count(2)))
-        return next(option for option in options if names.look(option) not in taken)
+        return next(option for option in options if names.comparable(option) not in taken)
 
     async def _add(self, seats: list[Seat]) -> None:
         if len(self.present) + len(seats) > MOST_SEATS:

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from scenarios.files.inputs import fingerprint
-from simulation.classroom.game.records import GameRecord, State
+from simulation.classroom.game.records import GameRecord, GameState
 from simulation.classroom.game.seating import CODE_LENGTH, CODE_LETTERS
 from simulation.classroom.game.store import Store
 from simulation.classroom.lessons.lesson import Lesson
@@ -35,7 +35,7 @@ def first_record(store: Store, lesson: Lesson) -> GameRecord:
         secret=secrets.token_hex(32),
         code="".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH)),
         key=secrets.token_hex(16),
-        state=State(**state_at_stage(lesson, 0)),
+        state=GameState(**state_at_stage(lesson, 0)),
     )
 
 

@@ -12,7 +12,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mechanisms.errors import InputError
-from simulation.classroom.game.records import ClassRound, GameRecord, Refusal, Report, Seat, State
+from simulation.classroom.game.records import (
+    ClassRound,
+    GameRecord,
+    GameState,
+    Refusal,
+    Report,
+    Seat,
+)
 
 APPLICATION_ID = int.from_bytes(b"FacG")
 # Format 1. A new file takes the same steps from here as an old one.
@@ -41,7 +48,7 @@ FORMAT = 1 + len(MIGRATIONS)
 Statement = tuple[str, tuple[Any, ...]]
 
 
-class Listing(NamedTuple):
+class GameSummary(NamedTuple):
     """A game in the list of a database's games."""
 
     number: int
@@ -121,20 +128,20 @@ class Store:
         for connection in filter(None, (self._db, self._lock)):
             connection.close()
 
-    def games(self) -> list[Listing]:
+    def games(self) -> list[GameSummary]:
         played = "SELECT count(result) FROM rounds WHERE rounds.game = games.game"
         with self._troubles():
             follows = "follows" if self._format() > 1 else "NULL"
             columns = f"game, started, fingerprint, scenario, ({played}), {follows}"
             rows = self._db.execute(f"SELECT {columns} FROM games ORDER BY game")
             return [
-                Listing(game, started, mark, json.loads(text)["name"], *rest)
+                GameSummary(game, started, mark, json.loads(text)["name"], *rest)
                 for game, started, mark, text, *rest in rows
             ]
 
-    def games_before(self, number: int) -> list[Listing]:
+    def games_before(self, number: int) -> list[GameSummary]:
         """The games that this one's class played before it, oldest first."""
-        games, before = {game.number: game for game in self.games()}, list[Listing]()
+        games, before = {game.number: game for game in self.games()}, list[GameSummary]()
         while follows := games[before[0].number if before else number].follows:
             before.insert(0, games[follows])
         return before
@@ -165,7 +172,7 @@ class Store:
                 secret,
                 code,
                 key,
-                State(**json.loads(state)),
+                GameState(**json.loads(state)),
                 follows=follows[0] if follows else None,
             )
             for number, name, token_hash, strategy, removed, *later in rows("seats"):
@@ -228,7 +235,7 @@ def saving_game(record: GameRecord) -> list[Statement]:
     ]
 
 
-def saving_state(game: int, state: State) -> Statement:
+def saving_state(game: int, state: GameState) -> Statement:
     return "UPDATE games SET state = ? WHERE game = ?", (json.dumps(asdict(state)), game)
 
 

@@ -31,7 +31,7 @@ class Person(Strategy):
         return agent.memory["said"]
 
 
-class Table:
+class Referee:
     """A model with an agent for each seat, which plays one setup round after round."""
 
     def __init__(self, world: World, setup: Setup) -> None:
@@ -113,19 +113,19 @@ class Table:
         }
 
 
-_live: Table | None = None
+_live: Referee | None = None
 
 
 def play_round(setup: Setup, sent: list[dict[str, Any]]) -> dict[str, Any]:
     """The result of the last of the rounds in which people `sent` these reports."""
     global _live
-    table, _live = _live, None
-    if table is None or table.setup != setup or table.model.round != len(sent) - 1:
-        table = Table(setup.world(*unpacked(local_payload())), setup)
-    for reports in sent[table.model.round :]:
-        table.play(reports)
-    _live = table
-    return table.result(sent[-1])
+    referee, _live = _live, None
+    if referee is None or referee.setup != setup or referee.model.round != len(sent) - 1:
+        referee = Referee(setup.world(*unpacked(local_payload())), setup)
+    for reports in sent[referee.model.round :]:
+        referee.play(reports)
+    _live = referee
+    return referee.result(sent[-1])
 
 
 def rehearse(setup: Setup) -> None:
@@ -136,9 +136,9 @@ def rehearse(setup: Setup) -> None:
     if any(mechanism.effort(n) > n for mechanism in world.mechanisms.values()):
         setup = replace(setup, homes=dict(islice(setup.homes.items(), 4)))
         world = setup.world(*unpacked(local_payload()))
-    table = Table(world, setup)
-    table.play({})
-    table.result({})
+    referee = Referee(world, setup)
+    referee.play({})
+    referee.result({})
 
 
 def best_response_outcome(

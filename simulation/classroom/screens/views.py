@@ -19,7 +19,7 @@ PLACES_ON_THE_PODIUM, NAMES_IN_A_PLACE = 6, 3
 View = dict[str, Any]
 
 
-class Shared:
+class CommonViews:
     """What many screens are told alike. It holds until the state or a seat changes."""
 
     def __init__(self, game: Game, with_bots: bool) -> None:
@@ -165,7 +165,7 @@ class Views:
     ) -> None:
         self._game, self._addresses = game, addresses
         self.practice, self._warning = practice, warning
-        self._kept = Shared(game, practice)
+        self._kept = CommonViews(game, practice)
 
     @property
     def address(self) -> str:
@@ -177,9 +177,9 @@ class Views:
         return f"{self.address}/?code={self._game.record.code}"
 
     @property
-    def _shared(self) -> Shared:
+    def _shared(self) -> CommonViews:
         if not self._kept.is_current:
-            self._kept = Shared(self._game, self.practice)
+            self._kept = CommonViews(self._game, self.practice)
         return self._kept
 
     def _common(self) -> View:
@@ -239,7 +239,7 @@ class Views:
         game = self._game
         return {
             "lesson": game.record.tables["name"],
-            "lessons": list(game.shelf),
+            "lessons": list(game.next_lessons),
             "stages": [
                 {
                     "title": stage.title or stage.mechanism,

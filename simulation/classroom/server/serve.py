@@ -20,8 +20,8 @@ from simulation.classroom.game.course import Game
 from simulation.classroom.game.records import GameRecord
 from simulation.classroom.game.starting import first_record, resumable
 from simulation.classroom.game.store import Store
+from simulation.classroom.lessons.bundled import lessons_beside
 from simulation.classroom.lessons.lesson import Lesson
-from simulation.classroom.lessons.shelf import lessons_beside
 from simulation.classroom.screens.views import Views
 from simulation.classroom.server.addresses import BACKLOG, PublicUrl, listen, own_addresses, url_of
 from simulation.classroom.server.capacity import make_room

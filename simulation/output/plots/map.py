@@ -13,7 +13,7 @@ from mechanisms.arrays import Floats, evenly_picked
 from mechanisms.estimators import wrong_predictions
 from scenarios.world import World
 from simulation.output.plots.backdrop import draw_ground, draw_names, draw_streets
-from simulation.output.plots.chart import Chart, chart_of
+from simulation.output.plots.basemap import Basemap, basemap_of
 from simulation.output.plots.marks import LEGEND, MARKS, draw_arrows, draw_line, draw_plane, look_of
 from simulation.output.plots.style import (
     VERMILION,
@@ -37,10 +37,10 @@ RIM = 0.06
 
 
 def draw_map(world: World, runs: list[Run]) -> Figure:
-    chart, homes = chart_of(world), world.population.homes
-    layers = [_layers(world, run, chart) for run in runs]
+    basemap, homes = basemap_of(world), world.population.homes
+    layers = [_layers(world, run, basemap) for run in runs]
     low, high = map_view(world, runs)
-    on_line = len(chart.axis_names) == 1
+    on_line = len(basemap.axis_names) == 1
     has_far = any(
         len(within(points, low, high)) < len(points)
         for layer in layers
@@ -49,23 +49,23 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
     )
     rim = RIM * (high - low).max() * (has_far and not on_line)
     frame = low - rim, high + rim
-    figure, grid, columns, inches = _sheet(world, chart, len(runs), frame[1] - frame[0])
-    land = chart.land(*frame)
+    figure, grid, columns, inches = _sheet(world, basemap, len(runs), frame[1] - frame[0])
+    land = basemap.land(*frame)
 
     for axes, run, layer in zip(grid, runs, layers, strict=True):
-        axes.set(xlim=(frame[0][0], frame[1][0]), xlabel=chart.axis_names[0])
+        axes.set(xlim=(frame[0][0], frame[1][0]), xlabel=basemap.axis_names[0])
         if not on_line:
-            axes.set(ylim=(frame[0][1], frame[1][1]), ylabel=chart.axis_names[1], aspect="equal")
-        if chart.streets is not None:
-            draw_streets(axes, chart.streets)
-        if chart.projection:
+            axes.set(ylim=(frame[0][1], frame[1][1]), ylabel=basemap.axis_names[1], aspect="equal")
+        if basemap.streets is not None:
+            draw_streets(axes, basemap.streets)
+        if basemap.projection:
             draw_ground(axes, land, frame[1][0] - frame[0][0])
-        elif not chart.axis_names[0]:
+        elif not basemap.axis_names[0]:
             axes.set_axis_off()
         beyond = _bring_into_view(axes, layer, low, high, rim)
-        starts = pinned(chart.xy(homes[_lied(run, homes)]), low, high)[0]
+        starts = pinned(basemap.xy(homes[_lied(run, homes)]), low, high)[0]
         starts = starts[evenly_picked(len(starts), MOST_MARKS)]
-        names = _names(world, run, chart, (high - low).max())
+        names = _names(world, run, basemap, (high - low).max())
         if on_line:
             draw_line(axes, layer, starts, names)
         else:
@@ -86,49 +86,51 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
     }
     if "false report" in keys:
         keys["from home"] = Line2D([], [], color=VERMILION, linewidth=0.8)
-    if chart.projection and len(runs) % columns:
+    if basemap.projection and len(runs) % columns:
         # The grid has a free cell.
         spare = figure.add_subplot(grid[0].get_gridspec()[-1, -1])  # type: ignore[index]
         spare.set_axis_off()
         spare.legend(keys.values(), keys, loc="center", fontsize=11, labelspacing=0.9)
     else:
-        room = 8 if chart.projection else 7
+        room = 8 if basemap.projection else 7
         legend(figure, keys, columns=room if len(keys) <= room else 4)
     return figure
 
 
 def map_view(world: World, runs: list[Run]) -> tuple[Floats, Floats]:
-    """The corners of what the map shows, in the coordinates of its chart."""
-    chart = chart_of(world)
-    layers = [_layers(world, run, chart) for run in runs]
+    """The corners of what the map shows, in the coordinates of its basemap."""
+    basemap = basemap_of(world)
+    layers = [_layers(world, run, basemap) for run in runs]
     if drawing := world.population.drawing:
-        low, high = window(np.vstack([layers[0]["home"], *(chart.streets or [drawing.positions])]))
+        low, high = window(
+            np.vstack([layers[0]["home"], *(basemap.streets or [drawing.positions])])
+        )
     else:
         low, high = _view(layers)
     # The scale bar needs a strip of its own, and a coast some sea.
     return (
         (low - (high - low).max() * np.array([0.02, 0.05]), high + 0.02 * (high - low).max())
-        if chart.projection
+        if basemap.projection
         else (low, high)
     )
 
 
 def _sheet(
-    world: World, chart: Chart, count: int, size: Floats
+    world: World, basemap: Basemap, count: int, size: Floats
 ) -> tuple[Figure, list[Axes], int, float]:
     """The figure, its panels, how many stand side by side, and about how many inches wide each is."""
     is_crowd = len(world.population.homes) > MOST_MARKS
     title = (
-        f"The last round{chart.remark}" + f" (at most {MOST_MARKS:,} marks of a kind)" * is_crowd
+        f"The last round{basemap.remark}" + f" (at most {MOST_MARKS:,} marks of a kind)" * is_crowd
     )
     if len(size) == 1:
         columns = 1 if count <= 6 else 2
         return *panels(count, columns, 2.0, title), columns, WIDTH / columns - 1.3
     aspect = size[1] / size[0]
-    if not chart.projection and count == 3 and aspect >= 0.7:
+    if not basemap.projection and count == 3 and aspect >= 0.7:
         height = min((SLIDE[0] / 3 - 0.6) * aspect + 0.9, 6)
         return *panels(3, 3, height, title, SLIDE[0]), 3, (height - 0.9) / aspect
-    if not chart.projection:
+    if not basemap.projection:
         columns = 1 if aspect < 0.7 and count <= 3 else min(count, 2 if count <= 6 else 3)
         height = min((WIDTH / columns - 0.8) * aspect + 0.9, 7 if count == 1 else 5)
         return *panels(count, columns, height, title), columns, (height - 0.9) / aspect
@@ -144,11 +146,11 @@ def _sheet(
     return *panels(count, columns, inches * aspect + 0.38, title, across), columns, inches
 
 
-def _names(world: World, run: Run, chart: Chart, span: float) -> list[str | None]:
+def _names(world: World, run: Run, basemap: Basemap, span: float) -> list[str | None]:
     """What each facility is called: by the nearest name, with "near" if the map shows a gap."""
     facilities = run.log.last.facilities
     places, names = world.population.landmarks_near(facilities)
-    gaps = np.linalg.norm(chart.xy(places) - chart.xy(facilities), axis=1)
+    gaps = np.linalg.norm(basemap.xy(places) - basemap.xy(facilities), axis=1)
     return [
         name and "near " * int(gap > 0.005 * span) + name
         for name, gap in zip(names, gaps, strict=True)
@@ -205,7 +207,7 @@ def _lied(run: Run, homes: Floats) -> np.ndarray:
     return (run.log.last.reports != homes).any(axis=1)
 
 
-def _layers(world: World, run: Run, chart: Chart) -> dict[str, Floats]:
+def _layers(world: World, run: Run, basemap: Basemap) -> dict[str, Floats]:
     """The marks of each kind that there are, in the order of `MARKS`."""
     population, last = world.population, run.log.last
     homes, liars = population.homes, _lied(run, population.homes)
@@ -226,7 +228,7 @@ def _layers(world: World, run: Run, chart: Chart) -> dict[str, Floats]:
         "optimum": run.optimum.centres,
         "facility": last.facilities,
     }
-    if chart.projection and "predictions" not in run.mechanism.reads:
+    if basemap.projection and "predictions" not in run.mechanism.reads:
         # A real map is busy enough without marks that play no part.
         marks["prediction"] = marks["wrong prediction"] = homes[:0]
-    return {name: chart.xy(marks[name]) for name in MARKS if len(marks[name])}
+    return {name: basemap.xy(marks[name]) for name in MARKS if len(marks[name])}

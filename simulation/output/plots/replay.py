@@ -9,7 +9,7 @@ from scenarios.maps.outline import CREDIT
 from scenarios.world import World
 from simulation.output import wording
 from simulation.output.plots.backdrop import scale_bar
-from simulation.output.plots.chart import Chart, chart_of
+from simulation.output.plots.basemap import Basemap, basemap_of
 from simulation.output.plots.map import map_view
 from simulation.output.plots.style import pinned
 from simulation.record.run import Run
@@ -25,7 +25,7 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
     """None if no round was played."""
     if not world.scenario.rounds:
         return None
-    chart, homes, shown = chart_of(world), world.population.homes, runs[:MOST_MECHANISMS]
+    basemap, homes, shown = basemap_of(world), world.population.homes, runs[:MOST_MECHANISMS]
     low, high = map_view(world, runs)
     scale = WIDTH / (high - low).max()
     rounds = evenly_picked(len(runs[0].rounds), MOST_ROUNDS)
@@ -34,7 +34,7 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
 
     def placed(points: Floats, heights: Floats | float) -> list[int]:
         """As x, y, x, y, … from the top left. On a line, `heights` spreads the points out."""
-        flat = (pinned(chart.xy(points), low, high)[0] - low) * scale
+        flat = (pinned(basemap.xy(points), low, high)[0] - low) * scale
         ys = size[1] - flat[:, 1] if len(low) > 1 else np.broadcast_to(heights, len(flat))
         return np.column_stack([flat[:, 0], ys]).round().astype(int).ravel().tolist()
 
@@ -76,7 +76,7 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
         "rounds": rounds.tolist(),
         "panels": panels,
         "sample": f"It shows {wording.in_a_sentence(parts, 'and')}." if parts else "",
-        **_ground(chart, low, high, scale),
+        **_ground(basemap, low, high, scale),
     }
 
 
@@ -90,9 +90,9 @@ def _picked(run: Run, homes: Floats, room: int) -> Ints:
     return picked[homes[tracked[picked], 0].argsort(kind="stable")]
 
 
-def _ground(chart: Chart, low: Floats, high: Floats, scale: float) -> dict[str, Any]:
+def _ground(basemap: Basemap, low: Floats, high: Floats, scale: float) -> dict[str, Any]:
     """The land and the streets as SVG paths, and the scale bar."""
-    land = chart.land(low, high)
+    land = basemap.land(low, high)
 
     def path(lines: list[Floats], end: str) -> str:
         flat = [
@@ -110,8 +110,8 @@ def _ground(chart: Chart, low: Floats, high: Floats, scale: float) -> dict[str, 
     return {
         "land": None if land is None else path(land, "Z"),
         "credit": "" if land is None else f"{CREDIT}.",
-        "streets": path(chart.streets or [], ""),
-        "bar": [round(km * scale), text] if chart.projection else None,
+        "streets": path(basemap.streets or [], ""),
+        "bar": [round(km * scale), text] if basemap.projection else None,
     }
 
 

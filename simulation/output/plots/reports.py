@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from mechanisms.arrays import Floats, Ints, evenly_picked
 from scenarios.world import World
-from simulation.output.plots.chart import chart_of
+from simulation.output.plots.basemap import basemap_of
 from simulation.output.plots.style import (
     BLUE,
     GREY,
@@ -85,8 +85,8 @@ def _heights(world: World) -> tuple[tuple[str, ...], Callable[[Floats, Floats], 
             lambda reports, homes: distances(homes, reports)[:, None],
             "",
         )
-    chart = chart_of(world)
-    return chart.axis_names, lambda reports, homes: chart.xy(reports), chart.remark
+    basemap = basemap_of(world)
+    return basemap.axis_names, lambda reports, homes: basemap.xy(reports), basemap.remark
 
 
 def _shown(places: Floats, lied: np.ndarray) -> Ints:

@@ -4,7 +4,7 @@ import io
 import re
 from typing import Any
 
-from simulation.output.notebook import Table
+from simulation.output.notebook import ResultTable
 from simulation.output.spreadsheets import write_rows
 from simulation.output.wording import counted, in_a_sentence, ratio_text
 
@@ -17,7 +17,7 @@ LATEX = {
 }
 
 
-def comparison_table(summary: dict[str, Any]) -> Table:
+def comparison_table(summary: dict[str, Any]) -> ResultTable:
     rows = [
         [
             run["mechanism"],
@@ -43,7 +43,7 @@ def comparison_table(summary: dict[str, Any]) -> Table:
     ]
     if not summary["optima_exact"]:
         notes.append("Some optima are the best placements found, so the true ratios may be higher.")
-    return Table("Mechanisms side by side", COLUMNS, rows, text_columns=2, notes=notes)
+    return ResultTable("Mechanisms side by side", COLUMNS, rows, text_columns=2, notes=notes)
 
 
 def _mean_text(run: dict[str, Any], name: str) -> str:
@@ -63,7 +63,7 @@ def table_files(summary: dict[str, Any]) -> dict[str, bytes]:
     return {name: text.encode() for name, text in texts.items()}
 
 
-def _markdown(table: Table) -> str:
+def _markdown(table: ResultTable) -> str:
     def line(cells: Any) -> str:
         plain = (
             re.sub(r"[\\`*_\[\]<>|&~$!]", r"\\\g<0>", " ".join(cell.split())) for cell in cells
@@ -75,7 +75,7 @@ def _markdown(table: Table) -> str:
     return "\n".join([*lines, "", " ".join(table.notes), ""])
 
 
-def _latex(table: Table) -> str:
+def _latex(table: ResultTable) -> str:
     def text(words: str) -> str:
         escaped = "".join(LATEX.get(letter, letter) for letter in " ".join(words.split()))
         return re.sub(r'"([^"]*)"', r"``\1''", escaped)

@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from mechanisms.errors import InputError
 from scenarios.loading import ScenarioSource
-from simulation.output.notebook import Table, Tabular
+from simulation.output.notebook import ResultTable, Tabular
 from simulation.output.wording import counted, in_a_sentence, ratio_text
 from simulation.study.findings import Tick, idle
 from simulation.study.sweep.cluster import ClusterError, cluster_outcomes
 from simulation.study.sweep.journal import Journal
 from simulation.study.sweep.outputs import write_outputs
-from simulation.study.sweep.plan import Plan
+from simulation.study.sweep.plan import SweepPlan
 from simulation.study.sweep.plots import draw_sweep
 from simulation.study.sweep.pools import local_outcomes
 
@@ -63,7 +63,7 @@ class SweepResults(Tabular):
         """
         return draw_sweep(self.summary, self._keys)
 
-    def _table(self) -> Table:
+    def _table(self) -> ResultTable:
         shown, title = self.summary, "The mean ratios of a sweep"
         if len(shown) > MOST_ROWS_SHOWN:
             ranked = shown.sort_values("ratio_mean", kind="stable").groupby("mechanism")
@@ -76,7 +76,7 @@ class SweepResults(Tabular):
         columns = [*self._keys, "mechanism", "mean ratio", "95% interval"]
         failed = self.failed and f"{counted(self.failed, 'run')} failed; see results.error."
         notes = [note for note in (failed, self.mixed_versions) if note]
-        return Table(title, columns, rows, len(self._keys) + 1, notes)
+        return ResultTable(title, columns, rows, len(self._keys) + 1, notes)
 
 
 def _ratio_cells(row: dict[str, Any]) -> list[str]:
@@ -155,7 +155,7 @@ def sweep(
     >>> done.summary.query("mechanism == 'follow-predictions'").ratio_mean.round(2).tolist()
     [1.0, 2.23]
     """
-    plan = Plan.of(scenario, vary, overrides or {}, mechanisms, seeds)
+    plan = SweepPlan.of(scenario, vary, overrides or {}, mechanisms, seeds)
     try:
         if out is None:
             with tempfile.TemporaryDirectory() as folder:
@@ -175,7 +175,7 @@ def sweep(
 
 
 def run_sweep(
-    plan: Plan,
+    plan: SweepPlan,
     folder: Path,
     jobs: int | None,
     scheduler: str | None,

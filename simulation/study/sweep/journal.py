@@ -10,7 +10,7 @@ from typing import Self
 from mechanisms.errors import InputError
 from simulation.output.formats import FORMATS
 from simulation.record.disk import write_errors
-from simulation.study.sweep.plan import Plan
+from simulation.study.sweep.plan import SweepPlan
 from simulation.study.sweep.worker import Outcome
 
 # Format 1, which 0.1.0 wrote, has no version for each run.
@@ -23,7 +23,7 @@ OUTPUTS = ("results.csv", "summary.csv", "sweep.json", *PLOTS)
 class Journal:
     """Holds the folder's lock for as long as it is open."""
 
-    def __init__(self, folder: Path, plan: Plan) -> None:
+    def __init__(self, folder: Path, plan: SweepPlan) -> None:
         self._folder = folder
         with write_errors(folder):
             if folder.is_dir() and any(folder.iterdir()) and not (folder / JOURNAL).exists():
@@ -41,7 +41,7 @@ class Journal:
             self.__exit__(type(error), error, None)
             raise
 
-    def _open(self, plan: Plan) -> None:
+    def _open(self, plan: SweepPlan) -> None:
         db = self._db
         db.executescript(
             "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"

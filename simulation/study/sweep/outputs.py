@@ -15,7 +15,7 @@ from simulation.output.plots.files import figure_files
 from simulation.output.spreadsheets import write_rows
 from simulation.record.rounds import FIGURES
 from simulation.study.sweep.journal import Journal
-from simulation.study.sweep.plan import Plan
+from simulation.study.sweep.plan import SweepPlan
 from simulation.study.sweep.plots import draw_sweep
 from simulation.study.sweep.worker import Rows
 from simulation.version import __version__
@@ -26,7 +26,7 @@ AVERAGED = ("ratio", "social_cost", "max_cost", "liars", "price_of_lying")
 
 
 def write_outputs(
-    plan: Plan, journal: Journal, folder: Path, formats: Sequence[str] = ()
+    plan: SweepPlan, journal: Journal, folder: Path, formats: Sequence[str] = ()
 ) -> tuple[pd.DataFrame, int]:
     """Return the summary, and how many runs failed."""
     summary: Rows = []

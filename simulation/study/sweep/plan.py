@@ -25,7 +25,7 @@ DEFAULT_SEEDS = 10
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """Run number r plays combination r // seeds with the scenario's seed plus r % seeds."""
 
     base: Scenario
@@ -42,7 +42,7 @@ class Plan:
         overrides: Mapping[str, Any],
         mechanisms: Sequence[Any],
         seeds: int | None,
-    ) -> "Plan":
+    ) -> "SweepPlan":
         base = load_scenario(scenario, overrides, mechanisms=mechanisms)
         given = base.sweep.table()
         if vary:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mechanisms import InputError
-from scenarios.defaults import Wishes, scenario_around
+from scenarios.defaults import RunOptions, scenario_around
 from scenarios.files.inputs import Inputs
 from scenarios.world import World
 from tests.scenarios.files.networks import test_formats as networks
@@ -91,6 +91,6 @@ def test_damaged_files_in_a_scenario(world, kind, section):
 def test_damaged_files_by_themselves(tmp_path, kind):
     def read(data):
         (path := tmp_path / "file").write_bytes(data)
-        return World.of(scenario_around(str(path), Wishes(), {}, (), Inputs())[0])
+        return World.of(scenario_around(str(path), RunOptions(), {}, (), Inputs())[0])
 
     assert {played(read, data) for data in list(files(kind))[::3]} == {True, False}

@@ -5,11 +5,11 @@ from dataclasses import replace
 from scenarios import load_scenario
 from scenarios.world import World
 from simulation.classroom.game import setups
-from simulation.classroom.game.records import GameRecord, Seat, State
+from simulation.classroom.game.records import GameRecord, GameState, Seat
 from simulation.classroom.game.starting import state_at_stage
 from simulation.classroom.lessons.lesson import Lesson
 from simulation.classroom.referee.attack import Town
-from simulation.classroom.referee.rounds import Table
+from simulation.classroom.referee.rounds import Referee
 
 
 class Hall:
@@ -19,11 +19,11 @@ class Hall:
         self.lesson = Lesson(World.of(load_scenario(source, overrides)))
         self.tables, _ = self.lesson.world.replay()
         seats = {number: Seat(number, f"P{number}", "token") for number in range(1, size + 1)}
-        state = State(**state_at_stage(self.lesson, 0))
+        state = GameState(**state_at_stage(self.lesson, 0))
         self.record = GameRecord(1, "", "", self.tables, {}, "secret", "", "", state, seats)
 
     def dealt(self, stage=0, deal=0):
-        self.record.state = State(**state_at_stage(self.lesson, stage), deal=deal)
+        self.record.state = GameState(**state_at_stage(self.lesson, stage), deal=deal)
         return setups.next_round(self.record, self.lesson)
 
     def setup(self, stage=0, deal=0):
@@ -39,6 +39,6 @@ class Hall:
 
     def result(self, setup, lies=None):
         """The round in which everybody but these seats tells the truth."""
-        table, sent = Table(self.world(setup), setup), setup.homes | (lies or {})
-        table.play(sent)
-        return table.result(sent)
+        referee, sent = Referee(self.world(setup), setup), setup.homes | (lies or {})
+        referee.play(sent)
+        return referee.result(sent)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from scenarios.defaults import Wishes, scenario_around
+from scenarios.defaults import RunOptions, scenario_around
 from scenarios.files.inputs import Inputs
 from scenarios.world import World
 from tests.scenarios.files.networks.test_formats import FORMS as NETWORKS
@@ -18,10 +18,10 @@ RING = "u,v,length\n" + "".join(f"{at},{(at + 1) % 8},1\n" for at in range(8))
 
 @pytest.fixture
 def around(tmp_path):
-    def build(data, overrides=None, **wishes):
+    def build(data, overrides=None, **options):
         (path := tmp_path / "file").write_bytes(data.encode() if isinstance(data, str) else data)
         scenario, defaults = scenario_around(
-            str(path), Wishes(**wishes), overrides or {}, (), Inputs()
+            str(path), RunOptions(**options), overrides or {}, (), Inputs()
         )
         return World.of(scenario), "; ".join(defaults)
 
@@ -118,7 +118,7 @@ def test_the_flags_change_a_scenario_too_whatever_its_ending(cli, scenario_file)
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )
-def test_bad_wishes_exit_2(cli, text, flags, cause):
+def test_bad_options_exit_2(cli, text, flags, cause):
     Path("file.csv").write_text(text)
     done = cli("run", "file.csv", *flags)
     assert (done.status, cause in done.err, Path("results").exists()) == (2, True, False)

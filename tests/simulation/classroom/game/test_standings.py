@@ -1,7 +1,7 @@
 import pytest
 
 from simulation.classroom.game.debrief import leaderboard
-from simulation.classroom.game.names import cleaned, look
+from simulation.classroom.game.names import cleaned, comparable
 from simulation.classroom.game.records import Refusal
 from tests.simulation.classroom.classes import Hall
 
@@ -33,8 +33,8 @@ def test_a_name_must_show_something(name):
 
 
 def test_invisible_characters_disguise_no_name_and_real_names_stay():
-    assert {look(cleaned(name)) for name in ("Ann", "A\u3164nn", "ann\ufe0f", "A\u200dNN")} == {
-        "ann"
-    }
+    assert {
+        comparable(cleaned(name)) for name in ("Ann", "A\u3164nn", "ann\ufe0f", "A\u200dNN")
+    } == {"ann"}
     for name in ("👩‍🔬 Zoë", "❤️", "김민준", "می‌نا", "Ngô Đình", "?"):
         assert cleaned(name) == name

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from simulation.classroom.game.store import FORMAT, Store
-from simulation.classroom.lessons.shelf import earlier_editions
+from simulation.classroom.lessons.bundled import earlier_editions
 
 STORED = Path(__file__).parents[3] / "stored"
 GAMES = json.loads((STORED / "classroom-1-lessons.json").read_text(encoding="utf-8"))

@@ -19,7 +19,7 @@ KM_AXES = ("km east", "km north")
 
 
 @dataclass(frozen=True)
-class Chart:
+class Basemap:
     """`xy` gives a column for each of the one or two `axis_names`."""
 
     xy: Callable[[Floats], Floats]
@@ -36,11 +36,11 @@ class Chart:
         return land_within(self.projection, low, high)
 
 
-def chart_of(world: World) -> Chart:
+def basemap_of(world: World) -> Basemap:
     population = world.population
     dimensions = population.space.dimensions
     if drawing := population.drawing:
-        return Chart(
+        return Basemap(
             lambda points: drawing.positions[indices(points)],
             drawing.axis_names,
             " (the nodes are laid out by distance)" * bool(drawing.graph.graph.get("is_matrix")),
@@ -48,17 +48,17 @@ def chart_of(world: World) -> Chart:
             projection=drawing.projection,
         )
     if population.projection:
-        return Chart(lambda points: points, KM_AXES, projection=population.projection)
+        return Basemap(lambda points: points, KM_AXES, projection=population.projection)
     if population.system:
         return _of_system(population)
     remark = f" (the first 2 of {dimensions} dimensions)" if dimensions > 2 else ""
     names = ("x", "y") if dimensions > 1 else ("location",)
-    return Chart(
+    return Basemap(
         lambda points: points[:, :2], tuple(with_unit(name, world) for name in names), remark
     )
 
 
-def _of_system(population: Population) -> Chart:
+def _of_system(population: Population) -> Basemap:
     """Homes in a stated system are drawn like those in degrees."""
     system, homes = population.system, population.homes
     assert system is not None
@@ -72,4 +72,4 @@ def _of_system(population: Population) -> Chart:
         km[near] = projection.to_km(degrees[near])
         return km
 
-    return Chart(xy, KM_AXES, projection=projection)
+    return Basemap(xy, KM_AXES, projection=projection)
