@@ -26,14 +26,18 @@ class InputError(ValueError):
     k = 0: it must be a whole number, at least 1
     """
 
+    # What `blaming` last put in front of the message, such as "[space]".
+    place = ""
+
 
 @contextmanager
 def blaming(place: str) -> Iterator[None]:
-    """Put `place` in front of any input error."""
+    """Put `place` in front of any input error. The error keeps its class and its fields."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place} {error}") from None
+        error.args, error.place = (f"{place} {error}",), place
+        raise error from None
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

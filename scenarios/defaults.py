@@ -7,20 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from mechanisms.errors import InputError
-from mechanisms.registry import MECHANISMS
 from mechanisms.spaces.base import Space
 from scenarios.files.inputs import Inputs
+from scenarios.files.places.columns import NoCoordinates
 from scenarios.files.text import decode
 from scenarios.loading import load_scenario
 from scenarios.people.population import Population, populate
+from scenarios.rivals import RANDOMISED, WITH_PREDICTIONS, placing, rivals
 from scenarios.schema.places import FileSection
 from scenarios.schema.scenario import Scenario
 
 # Small enough that best responses to the optimal rule take seconds a round.
 AGENTS, MOST_AGENTS, ROUNDS = 200, 300, 5
 DELTA = 0.05
-# With several facilities in the plane, each turn solves the optimal rule anew. So many turns
-# take about half a minute.
+# With several facilities in the plane, each turn solves the optimal rule anew. This many
+# turns take about half a minute.
 MOST_SLOW_TURNS = 600
 SCENARIO_LINE = re.compile(
     r"(?im)^\s*(\[+\s*(space|population|mechanisms|agents|predictor)\b"
@@ -30,7 +31,7 @@ SCENARIO_LINE = re.compile(
 
 @dataclass(frozen=True)
 class RunOptions:
-    """What the user asked for. None leaves the choice to us."""
+    """The options --weight, -n, -k and --rounds of `run`. None stands for one that was not given."""
 
     weight: str | None = None
     n: int | None = None
@@ -38,7 +39,7 @@ class RunOptions:
     rounds: int | None = None
 
     def overrides(self) -> dict[str, Any]:
-        """The same as changes to a scenario that exists already."""
+        """The options as changes to an existing scenario."""
         keys = {
             "population.weight": self.weight,
             "population.n": self.n,
@@ -49,7 +50,7 @@ class RunOptions:
 
 
 def holds_data(name: str) -> bool:
-    """Whether this is a file, and not a scenario. A scenario's name may have any ending."""
+    """Whether `name` is a file of data. Its content decides, since a scenario may have any suffix."""
     path = Path(name)
     try:
         if path.suffix.lower() == ".toml" or not path.is_file():
@@ -97,12 +98,7 @@ def scenario_around(
     try:
         population = populate(draft, inputs)
     except InputError as error:
-        # There is no scenario file yet in which to set the key that the message names.
-        table = "space" if "[space]" in str(error) else "population"
-        fix = f"\nTo set a key here, add --set {table}.KEY=VALUE." * (" = " in str(error))
-        if "found no x/y" in str(error) or "no header" in str(error):
-            fix += " If the file is a network, add --set space.kind=network."
-        raise InputError(f"{error}{fix}") from None
+        raise InputError(f"{error}{_advice_for_flags(error)}") from None
 
     if drawing := population.drawing:
         if len(drawing.network.names) == len(drawing.graph):
@@ -121,7 +117,7 @@ def scenario_around(
         n = tables["population"].get("pick", len(population.homes))
         rounds = min(ROUNDS, max(MOST_SLOW_TURNS // n, 1)) if is_slow else ROUNDS
         chosen.append(f"{rounds} round{'s' * (rounds > 1)} (--rounds)")
-    names = list(dict.fromkeys(mechanisms)) or _rivals(population.space, k)
+    names = list(dict.fromkeys(mechanisms)) or rivals(_roles(population.space), population.space, k)
     if not mechanisms:
         chosen.append(f"the mechanisms {', '.join(names[:-1])} and {names[-1]} (--mechanism)")
     if "predictor.delta" not in overrides:
@@ -129,25 +125,34 @@ def scenario_around(
     tables |= {
         "rounds": rounds,
         "predictor": {"delta": DELTA, "redraw": False},
-        "mechanisms": [_entry(name, k) for name in names],
+        "mechanisms": [placing(name, k) for name in names],
         "dynamics": {"regret": "never" if is_slow else "final"},
     }
     return load_scenario(tables, overrides), chosen
 
 
+def _advice_for_flags(error: InputError) -> str:
+    """How to follow an error's advice when there is no scenario file to edit."""
+    section = "space" if error.place == "[space]" else "population"
+    # Messages write a setting as a scenario file does, which this puts in the command's terms.
+    advice = f"\nTo set a key here, add --set {section}.KEY=VALUE." * (" = " in str(error))
+    if isinstance(error, NoCoordinates):
+        advice += " If the file is a network, add --set space.kind=network."
+    return advice
+
+
 def _is_network(path: str, overrides: Mapping[str, Any], inputs: Inputs) -> bool:
-    """By the keys that the user set, or else by the file's content."""
+    """Whether the file is a network, judged by the user's keys or else by its content."""
     # networkx is slow to import.
     from scenarios.files.kinds import is_network
 
-    keys = dict(overrides)
-    if "space.kind" in keys:
-        return str(keys["space.kind"]).casefold() == "network"
-    if keys.keys() & {"population.file", "population.locations", "population.generator"}:
+    if "space.kind" in overrides:
+        return str(overrides["space.kind"]).casefold() == "network"
+    if overrides.keys() & {"population.file", "population.locations", "population.generator"}:
         return True
     for section, is_space in (("space", True), ("population", False)):
         telling = (*FileSection.model_fields, "source", "length", "columns", "lat")
-        if any(f"{section}.{key}" in keys for key in telling):
+        if any(f"{section}.{key}" in overrides for key in telling):
             return is_space
     return is_network(inputs.read(path), path, FileSection())
 
@@ -155,7 +160,7 @@ def _is_network(path: str, overrides: Mapping[str, Any], inputs: Inputs) -> bool
 def _size(
     table: dict[str, Any], draft: Scenario, population: Population, n: int | None, is_played: bool
 ) -> list[str]:
-    """Set how many people play where nothing weighs the places, and say so if that was our choice."""
+    """Set the number of people for places without weights. Return a phrase if it is a default."""
     places, noun = len(population.homes), "place" if draft.population.file else "node"
     if draft.population.locations is not None or draft.population.generator:
         table |= {} if n is None else {"n": n}
@@ -172,34 +177,10 @@ def _facilities_asked_for(population: Population) -> int | None:
     return asked if isinstance(asked, int) else None
 
 
-def _rivals(space: Space, k: int) -> list[str]:
+def _roles(space: Space) -> list[Sequence[str]]:
     """The optimal rule, a truthful one, and one that uses predictions."""
-    on_network = "network" in space.kinds
-    if k == 1 and on_network:
-        return [
-            "optimal",
-            "median" if "tree" in space.kinds else "random-dictator",
-            "follow-predictions",
-        ]
-    if k == 1:
-        return [
-            "optimal",
-            "median",
-            "follow-predictions" if "line" in space.kinds else "best-choice",
-        ]
-    if k == 2:
-        return [
-            "optimal",
-            "proportional",
-            "predict-and-choose" if "line" in space.kinds else "balanced-k",
-        ]
     # On a network, our only truthful rules for three or more facilities ignore the reports.
-    return ["optimal", "follow-predictions" if on_network else "percentile", "balanced-k"]
-
-
-def _entry(name: str, k: int) -> dict[str, Any]:
-    """A mechanism's table, with k facilities if it lets us choose."""
-    takes = MECHANISMS.find(name).defaults()
-    if "quantiles" in takes:
-        return {"name": name, "quantiles": [round((at + 0.5) / k, 6) for at in range(k)]}
-    return {"name": name} | ({"k": k} if "k" in takes else {})
+    truthful = ("median", *RANDOMISED, "percentile", "follow-predictions")
+    # On the line, best-choice would be the median again.
+    advised = WITH_PREDICTIONS if "line" in space.kinds else ("best-choice", *WITH_PREDICTIONS)
+    return [("optimal",), truthful, advised]

@@ -118,7 +118,7 @@ def _read(section: type[Section], values: Any, name: str, place: str) -> Section
         try:
             return section.read(values)
         except UnknownKey as error:
-            raise _misplaced(error.key, name) or error from None
+            raise _misplaced(error.key, name) or InputError(str(error)) from None
 
 
 def _read_each(section: type[Section], tables: list[Any], name: str) -> list[Section]:

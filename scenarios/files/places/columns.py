@@ -24,6 +24,10 @@ USUAL = (*LATITUDE, *LONGITUDE, "x", "y", "z")
 NAMING = 'name degrees with lat = "…" and lon = "…", or flat coordinates with columns = ["…", "…"]'
 
 
+class NoCoordinates(InputError):
+    """No columns of a table look like coordinates, so it may not be a list of places."""
+
+
 @dataclass(frozen=True)
 class Coordinates:
     """The columns of the coordinates, east first, and what the file says of their system."""
@@ -242,7 +246,7 @@ def _only_columns(table: Table, weight: int | None) -> Coordinates:
     if not named and len(bare) == 2 and table.delimiter == " ":
         return Coordinates(bare)
     found = ", ".join(repr(table.header[at]) for at in named[:40])
-    raise InputError(
+    raise NoCoordinates(
         f"{table.name}: found no x/y or lat/lon columns among {found}; {NAMING}"
         if named
         else f"{table.name}: it has {len(used)} columns and no header; add a first line such as x,y "

@@ -117,7 +117,7 @@ class Store:
         try:
             yield
         except (OSError, sqlite3.Error) as error:
-            if "locked" in str(error):
+            if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
                 raise InputError(
                     f"another classroom is using {self.path}; stop it, or name another --db"
                 ) from None

@@ -7,10 +7,18 @@ from mechanisms.base import Mechanism
 from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
 from scenarios.loading import load_scenario
+from scenarios.rivals import (
+    DETERMINISTIC,
+    MANIPULABLE,
+    RANDOMISED,
+    WITH_PREDICTIONS,
+    placing,
+    rivals,
+)
 from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 
-# The first of these in which every rule works is used: its keys, and the kinds that it is of.
+# Each space's scenario keys and kinds. The first in which every rule works is used.
 SPACES: list[tuple[dict[str, Any], set[str]]] = [
     ({}, {"any", "euclidean", "line"}),
     ({"space.dimensions": 2}, {"any", "euclidean", "plane"}),
@@ -35,7 +43,7 @@ def lineup(rules: Sequence[Any], overrides: Mapping[str, Any]) -> World:
     if len(world.mechanisms) > 1:
         return world
     (rule,), own = world.mechanisms.values(), scenario.mechanisms[0].table()
-    return World.of(load_scenario(scenario, mechanisms=[own, *rivals(rule)]))
+    return World.of(load_scenario(scenario, mechanisms=[own, *_rivals_of(rule)]))
 
 
 def _common_space(scenario: Scenario) -> dict[str, Any]:
@@ -47,29 +55,13 @@ def _common_space(scenario: Scenario) -> dict[str, Any]:
     raise InputError(f"these mechanisms have no space in common: {needs}")
 
 
-def rivals(rule: Mechanism) -> list[dict[str, Any]]:
+def _rivals_of(rule: Mechanism) -> list[dict[str, Any]]:
     """Truthful rules with and without predictions, and the optimal one, for the same problem."""
-    k, options = rule.facility_count, list[dict[str, Any]]()
-    if (given := rule.given_facility) is not None:
-        first = rule.space.plain(given[None])[0]
-        options = [
-            {"name": name, "first": first} for name in ("second-proportional", "optimal-second")
-        ]
-    elif k == 1:
-        options = [
-            {"name": name} for name in ("median", "random-dictator", "follow-predictions", "mean")
-        ]
-    elif k == 2:
-        advised = "predict-and-choose" if "line" in rule.space.kinds else "balanced-k"
-        options = [{"name": name} for name in ("two-extremes", "proportional", advised)]
-    else:
-        quantiles = [round((2 * at + 1) / (2 * k), 4) for at in range(k)]
-        options = [{"name": "percentile", "quantiles": quantiles}, {"name": "balanced-k", "k": k}]
-    if given is None and not (k == 1 and "line" in rule.space.kinds):
-        options.append({"name": "optimal", "k": k})
-    return [
-        option
-        for option in options
-        if option["name"] != rule.name
-        and not rule.space.kinds.isdisjoint(MECHANISMS[option["name"]].spaces)
-    ]
+    space, k, given = rule.space, rule.facility_count, rule.given_facility
+    first = {} if given is None else {"first": space.plain(given[None])[0]}
+    roles = DETERMINISTIC, RANDOMISED, WITH_PREDICTIONS, MANIPULABLE
+    tables = [placing(name, k, digits=4) | first for name in rivals(roles, space, k, bool(first))]
+    # For one facility on the line, the optimal rule is the median.
+    if not first and not (k == 1 and "line" in space.kinds):
+        tables.append({"name": "optimal", "k": k})
+    return [table for table in tables if table["name"] != rule.name]

@@ -81,7 +81,7 @@ class Journal:
             raise self._trouble(error) from None
 
     def _trouble(self, error: sqlite3.Error) -> InputError:
-        if "locked" in str(error):
+        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
             return InputError(f"another sweep is running in {self._folder}")
         return InputError(f"cannot use {self._folder / JOURNAL}: {error}")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from mechanisms import InputError
 from scenarios.defaults import RunOptions, scenario_around
 from scenarios.files.inputs import Inputs
 from scenarios.world import World
@@ -44,6 +45,11 @@ def test_three_fitting_mechanisms_place_k_facilities(around, data, k):
     assert {mechanism.facility_count for mechanism in mechanisms} == {k}
     assert (optimal.name, truthful.strategyproof) == ("optimal", "yes")
     assert "predictions" in advised.reads
+
+
+def test_words_in_a_file_do_not_steer_the_advice(around):
+    with pytest.raises(InputError, match=r"--set population\.KEY=VALUE\.$"):
+        around("x\n1\n[space] no header\n3")
 
 
 def test_it_names_just_the_defaults_that_it_took(around):
@@ -115,6 +121,8 @@ def test_the_flags_change_a_scenario_too_whatever_its_ending(cli, scenario_file)
         (TOWNS, ["--format", "jpg"], "unknown format 'jpg'"),
         (RING, ["--weight", "people"], "--set population.file=FILE"),
         ("a,b,c\n1,2,3", [], "--set space.kind=network"),
+        ("x\n1\nb\n3", [], "--set population.KEY=VALUE"),
+        ("u,v,length\n1,2,x\n2,3,4", [], "--set space.KEY=VALUE"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )

@@ -91,6 +91,21 @@ def test_one_rule_gets_rivals_for_the_same_problem(name):
 
 
 @pytest.mark.parametrize(
+    ("rule", "space", "rivals"),
+    [
+        ("midrange", {}, "median random-dictator follow-predictions mean"),
+        ("random-dictator", {"space.graph": "cycle"}, "follow-predictions optimal"),
+        ("predict-and-choose", {}, "two-extremes proportional optimal"),
+        ("proportional", {"space.dimensions": 2}, "balanced-k optimal"),
+        ({"name": "k-means", "k": 3}, {}, "percentile balanced-k optimal"),
+        ("optimal-second", {}, "second-proportional"),
+    ],
+)
+def test_each_role_goes_to_the_first_rule_that_suits(rule, space, rivals):
+    assert list(lineup([rule], space).mechanisms)[1:] == rivals.split()
+
+
+@pytest.mark.parametrize(
     ("rules", "options", "cause"),
     [
         (["convex-hull", "two-extremes"], {}, "no space in common"),
