@@ -19,7 +19,8 @@ from scenarios.schema.places import EDGE_KEYS, FILE_KEYS
 from scenarios.schema.scenario import SECTIONS, Scenario
 
 BUNDLED = Path(__file__).with_name("bundled")
-# Setting one source of points from outside displaces the others, and the keys that served them.
+# The sources of points, each with the keys that only it uses. An override that sets one source
+# removes the others and their keys.
 SOURCE_KEYS = {
     "generator": ("centres", "spread", "shares", "share"),
     "locations": (),
@@ -110,7 +111,7 @@ def load_scenario(
             given, key=lambda key: key.rpartition(".")[2] not in (*SOURCE_KEYS, "strategy", "graph")
         ):
             _override(tables, key, given[key])
-        # What was given from outside is relative to the working folder.
+        # Paths in overrides are relative to the working folder.
         _anchor_files(tables, Path())
         scenario = Scenario.parse(tables, origin)
     if not (scenario.description and (given or mechanisms)) or "description" in given:
@@ -198,8 +199,12 @@ def _anchor_files(tables: dict[str, Any], folder: Path) -> None:
     for name in SECTIONS:
         section = tables.get(name)
         if isinstance(section, dict) and isinstance(section.get("file"), str):
-            written = os.path.expanduser(section["file"].replace("\\", "/"))
-            section["file"] = str((folder / written).absolute())
+            section["file"] = absolute_path(section["file"], folder)
+
+
+def absolute_path(written: str, folder: Path = Path()) -> str:
+    """A path as a scenario may write it, with ~ or backslashes, and relative to `folder`."""
+    return str((folder / os.path.expanduser(written.replace("\\", "/"))).absolute())
 
 
 def _entries(tables: dict[str, Any]) -> list[tuple[dict[str, Any], tuple[str, str]]]:

@@ -65,9 +65,7 @@ def unpacked(payload: bytes) -> tuple[dict[str, Any], Inputs]:
             rule.load()
         else:
             register_rule(rule)
-    inputs = Inputs()
-    inputs.files = files
-    return tables, inputs
+    return tables, Inputs(files)
 
 
 def local_pool(

@@ -13,7 +13,7 @@ from scenarios.files.text import read_bytes
 
 ZIP, GZIP, SHAPEFILE = b"PK\x03\x04", b"\x1f\x8b", b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-# What to look for in an archive. The first kind that it holds counts, so a read-me does not.
+# What to look for in an archive, the most telling kinds first, so that a read-me is passed over.
 KINDS = (
     (".shp", ".gpkg", ".kml", ".geojson", ".graphml"),
     (".csv", ".tsv", ".tsp", ".tntp", ".json"),
@@ -43,10 +43,14 @@ def read_whole(path: Path) -> bytes:
 def unpacked(data: bytes, name: str, layer: str | None) -> tuple[dict[str, bytes], str | None]:
     """The file that an archive holds, under the key "", or a shapefile's parts by suffix.
 
-    Any other file comes back as it is. So does `layer`, unless it named a file of the archive.
+    A file that is no archive comes back as it is. `layer` is returned too, or None if it has
+    served to pick a file of the archive.
     """
+    reading = reading_archive(
+        name, "an .xlsx workbook or a whole archive", "fetch or save it again"
+    )
     if data.startswith(GZIP):
-        with blaming(f"{name}:"), _faults(), gzip.open(io.BytesIO(data)) as file:
+        with reading, gzip.open(io.BytesIO(data)) as file:
             # Its stated size cannot be trusted, so it is measured first, a piece at a time.
             size = 0
             while piece := file.read(1 << 20):
@@ -55,7 +59,7 @@ def unpacked(data: bytes, name: str, layer: str | None) -> tuple[dict[str, bytes
             return {"": _not_nested(file.read())}, layer
     if not data.startswith(ZIP) or b"[Content_Types].xml" in data or name.endswith(".xlsx"):
         return {"": data}, layer
-    with blaming(f"{name}:"), _faults(), ZipFile(io.BytesIO(data)) as archive:
+    with reading, ZipFile(io.BytesIO(data)) as archive:
         members = {
             PurePosixPath(member.filename): member
             for member in archive.infolist()
@@ -107,12 +111,12 @@ def _not_nested(data: bytes) -> bytes:
 
 
 @contextmanager
-def _faults() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # A damaged archive raises errors of a dozen kinds.
-        raise InputError(
-            f"not an .xlsx workbook or a whole archive ({error}); fetch or save it again"
-        ) from None
+def reading_archive(name: str, expected: str, fix: str) -> Iterator[None]:
+    """Turn any failure into an `InputError` which says that the file is not what was `expected`."""
+    with blaming(f"{name}:"):
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # A damaged archive raises errors of a dozen kinds.
+            raise InputError(f"not {expected} ({error}); {fix}") from None

@@ -16,8 +16,8 @@ from scenarios.schema.scenario import Scenario
 class Inputs:
     """Reads each file once, and keeps its bytes so that the results can hold a copy."""
 
-    def __init__(self) -> None:
-        self.files: dict[str, bytes] = {}
+    def __init__(self, files: dict[str, bytes] | None = None) -> None:
+        self.files = files or {}
 
     def read(self, path: str) -> bytes:
         if path not in self.files:

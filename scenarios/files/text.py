@@ -73,7 +73,7 @@ def decode(data: bytes, name: str, declared: str | None = None, chosen: str | No
 
 
 def encoding_warnings(data: bytes, text: str) -> list[str]:
-    """A warning if `text`, read as Windows-1252 for want of better, seems to be something else."""
+    """A warning if `text`, which was read as Windows-1252 by default, looks garbled."""
     if text.isascii() or b"\0" in data[:200]:
         return []
     # Two bytes of an Asian code page may happen to be a Greek or Hebrew letter in UTF-8.

@@ -171,7 +171,10 @@ def end_pairs(header: Sequence[str]) -> list[Pair]:
 
 
 def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str]]) -> list[Pair]:
-    """The columns of the two sides that leave the same rest when the side's word is taken out."""
+    """Pairs of columns whose headers are equal apart from the words for the two sides.
+
+    `rests` gives what remains of a header without the word for side 0 or 1, such as lat or lon.
+    """
     sides: tuple[dict[str, list[int]], ...] = ({}, {})
     for at, title in enumerate(header):
         # Only letters have case, so this passes over numbers quickly.

@@ -151,7 +151,7 @@ class Drawing:
         places = centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-3:-1]
         if not 2 < len(nodes) <= MOST_NODES_RELAXED:
             return places
-        # Twins would otherwise start, and stay, on one spot.
+        # Nodes with equal distances to all pivots would otherwise start, and stay, on one spot.
         places += np.random.default_rng(0).normal(0, 0.02, places.shape) * (np.ptp(places) or 1)
         lengths = network.distances(nodes, nodes) / network.diameter + 0.02
         table = {index: dict(enumerate(row)) for index, row in enumerate(lengths.tolist())}

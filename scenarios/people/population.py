@@ -214,7 +214,7 @@ def _network(
         if where.file is None and hasattr(graph, "number_of_edges"):
             limits.NODES.check(len(graph))
             limits.EDGES.check(graph.number_of_edges())
-        # Left to find a usual attribute by itself, the network says which one it took.
+        # Given no attribute, the network finds a usual one, and notes which it took.
         is_usual = where.length is None and str(listing.length).casefold() in LENGTH_NAMES
         length = None if is_usual else listing.length
         network = Network(graph, length, largest_part=bool(where.largest_part))

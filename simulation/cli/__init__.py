@@ -58,7 +58,7 @@ def main(arguments: list[str] | None = None) -> None:
     spell_out_missing_letters()
     if arguments is None:
         arguments = sys.argv[1:]
-        # Looking for garbage among all that was imported would add a fifth to a short run.
+        # Skip Python's last garbage collection, which would add a fifth to a short run.
         atexit.register(gc.freeze)
     try:
         app(arguments or ["run", "demo"], prog_name="facility-game")

@@ -46,14 +46,6 @@ HEADINGS = {
     "graph": "Graphs: networks to play on",
     "scenario": "Scenarios: ready to run",
 }
-PLURALS = {
-    "mechanisms": "mechanism",
-    "strategies": "strategy",
-    "predictors": "predictor",
-    "generators": "generator",
-    "graphs": "graph",
-    "scenarios": "scenario",
-}
 USAGE = {
     "mechanism": '`name = "{}"` in a [[mechanisms]] table, or --mechanism {}',
     "strategy": '`strategy = "{}"` under [agents], or --set agents.strategy={}',
@@ -62,6 +54,7 @@ USAGE = {
     "graph": '`graph = "{}"` under [space]',
     "scenario": "facility-game run {}",
 }
+PLURALS = {re.sub("y$", "ie", sort) + "s": sort for sort in USAGE}
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,5 @@ def export_command(
 
     folder = out or fresh_folder("classroom")
     check_folder(folder, overwrite)
-    screen = terminal.console()
-    screen.print(*export_game(db, game, folder, overwrite), sep="\n")
-    screen.print(f"The files are in {folder}; open {folder / 'report.html'}", soft_wrap=True)
+    terminal.console().print(*export_game(db, game, folder, overwrite), sep="\n")
+    terminal.print_line(f"The files are in {folder}; open {folder / 'report.html'}")

@@ -71,7 +71,7 @@ def run_command(
         screen.print("To set such a key here, add --set population.KEY=VALUE or space.KEY=VALUE.")
 
     if warning := slow_run_warning(world, saving):
-        terminal.console(stderr=True).print(warning, soft_wrap=True)
+        terminal.print_line(warning, stderr=True)
 
     from simulation.results import Results, play_world, turns
 
@@ -102,11 +102,10 @@ def run_command(
         screen.print(f"· {note}")
     folder = out or fresh_folder(world.scenario.name)
     results.save(folder, overwrite=overwrite, formats=formats or ())
-    screen.print(f"Plots and logs are in {folder}; open {folder / 'report.html'}", soft_wrap=True)
+    terminal.print_line(f"Plots and logs are in {folder}; open {folder / 'report.html'}")
     if is_file:
-        screen.print(
-            f"To change anything, edit {folder / 'scenario.toml'} and run that file.",
-            soft_wrap=True,
+        terminal.print_line(
+            f"To change anything, edit {folder / 'scenario.toml'} and run that file."
         )
     if world.warnings:
         count = wording.counted(len(world.warnings), "warning")

@@ -63,9 +63,7 @@ def sweep_command(
     def announce(finished: int) -> None:
         resumed = f", of which {finished:,} were already finished" if finished else ""
         size = f"{counted(len(plan.combinations), 'combination')} × {counted(plan.seeds, 'seed')}"
-        screen.print(
-            f"{size} = {counted(len(plan), 'run')}{resumed}, into {folder}", soft_wrap=True
-        )
+        terminal.print_line(f"{size} = {counted(len(plan), 'run')}{resumed}, into {folder}")
 
     resume = f"The same command with --out {terminal.quoted(folder)} resumes."
     try:
@@ -74,23 +72,24 @@ def sweep_command(
                 plan, folder, jobs, scheduler, retry_failed, announce, tick, formats or ()
             )
     except KeyboardInterrupt:
-        terminal.console(stderr=True).print(f"Stopped. {resume}", soft_wrap=True)
+        terminal.print_line(f"Stopped. {resume}", stderr=True)
         raise typer.Exit(130) from None
     except ClusterError as error:
         raise InputError(f"{error}. Finished runs are kept. {resume}") from None
 
     table = done._table()
     screen.print(f"\n{table.title}:", terminal.table(table.columns, table.rows, table.text_columns))
-    screen.print(f"\nresults.csv, summary.csv and the plots are in {folder}", soft_wrap=True)
+    terminal.print_line(f"\nresults.csv, summary.csv and the plots are in {folder}")
     if done.mixed_versions:
-        terminal.console(stderr=True).print(done.mixed_versions, soft_wrap=True)
+        terminal.print_line(done.mixed_versions, stderr=True)
     if done.first_error:
-        errors = terminal.console(stderr=True)
-        errors.print(
+        terminal.console(stderr=True).print(
             f"{done.failed:,} of {counted(len(plan), 'run')} failed; see the error column of results.csv."
         )
         run, cause = done.first_error
-        errors.print(f"The first, with {describe(plan.task(run).changes)}: {cause}", soft_wrap=True)
+        terminal.print_line(
+            f"The first, with {describe(plan.task(run).changes)}: {cause}", stderr=True
+        )
         raise typer.Exit(1)
 
 

@@ -1,4 +1,4 @@
-"""Writing a folder of results whole or not at all, and never over something unasked."""
+"""Writing a folder of results whole or not at all, and over other files only on request."""
 
 import os
 import shutil
@@ -54,14 +54,14 @@ def staged(folder: Path, overwrite: bool) -> Iterator[Path]:
 
 @contextmanager
 def moved_in(folder: Path, last: str) -> Iterator[Path]:
-    """The same without the checks. The file `last` is there only when all the others are."""
+    """`staged` without the checks. The file `last` appears only after all the others."""
     with write_errors(folder):
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
         try:
             yield scratch
-            # What would make the folder look whole goes first, and comes back last.
+            # The files that make a folder look complete are deleted first, and moved in last.
             covers = [*(page.name for page in scratch.glob("*.html")), last]
             for name in reversed(covers):
                 (folder / name).unlink(missing_ok=True)

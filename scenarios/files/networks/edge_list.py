@@ -38,7 +38,9 @@ def read_edge_list(table: Table, section: SpaceSection) -> ListedNetwork:
         if section.crs or not (ends and has_lengths):
             raise
         roads = None
-    if ends is None and roads is None:
+    if ends is not None:
+        return _listed(table, section, ends, roads)
+    if roads is None:
         if (bare := as_bare_edges(table)) is None:
             raise InputError(
                 f"{table.name}: it has points or areas, but a network needs lines"
@@ -46,9 +48,6 @@ def read_edge_list(table: Table, section: SpaceSection) -> ListedNetwork:
                 else f"{table.name}: an edge list needs a header such as source,target,length; or {NAMING}"
             )
         return _read_bare(bare, section)
-    if ends is not None:
-        return _listed(table, section, ends, roads)
-    assert roads is not None
     table.leave_out([row for row, lines in enumerate(roads.lines) if not lines], "line")
     roads = replace(roads, lines=[lines for lines in roads.lines if lines])
     lengths, unit = _lengths(table, section.length, (), has_lines=True)
@@ -77,7 +76,7 @@ def find_ends(table: Table, section: SpaceSection) -> Pair | None:
 
 
 def as_bare_edges(table: Table) -> Table | None:
-    """The table under a header of ours, if each row is just two nodes and perhaps a length."""
+    """The table with an edge list's header, if each row is just two nodes and perhaps a length."""
     rows, width = table.rows, len(table.header)
     if any(table.header):
         # A first edge between words looks like a header, but its ends occur again.

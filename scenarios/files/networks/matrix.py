@@ -43,7 +43,7 @@ def _by_names(table: Table) -> Table | None:
         down = [loosely_spelt(cell) for cell in table.cells(at)]
         names = set(down) - {""}
         columns = [other for other, name in enumerate(across) if other != at and name in names]
-        # Numbers may agree by chance, so with them nothing less than all will do.
+        # Numbers may match by chance, so names that are numbers must all match.
         is_exact = len(columns) == len(down) and {across[other] for other in columns} == set(down)
         if not is_exact and (table.holds_numbers(at) or len(columns) < max(2, len(down) / 2)):
             continue

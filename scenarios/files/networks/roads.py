@@ -135,7 +135,6 @@ def _written_lines(table: Table) -> tuple[list[list[Floats]], str | None]:
                 continue  # An edge list needs no geometry, so a faulty one is only left undrawn.
             fits = all((np.abs(line) <= [180, 90]).all() for parts in lines for line in parts)
             has_decimals = any((line % 1).any() for parts in lines for line in parts)
-            return lines, f"EPSG:{first[1]}" if first[
-                1
-            ] else "degrees" if fits and has_decimals else None
+            guessed = "degrees" if fits and has_decimals else None
+            return lines, f"EPSG:{first[1]}" if first[1] else guessed
     return [], None

@@ -237,7 +237,7 @@ def _from_wkt(table: Table, column: int) -> Coordinates:
 
 
 def _only_columns(table: Table, weight: int | None) -> Coordinates:
-    """With no header that we know, there may be just one column, or two between spaces."""
+    """Without a known header, accept a table of one column, or of two separated by spaces."""
     used, named = filled_columns(table, weight)
     if len(named or used) == 1 and table.find(LATITUDE + LONGITUDE, NAMING) is None:
         _require_one_column(table, (named or used)[0])

@@ -44,7 +44,7 @@ def read_delimited(text: str, name: str, names: set[str], of_edges: bool = False
             if delimiter != "\t" or len({len(cells) for _, cells in rows}) != 1:
                 raise
     table = with_header(name, rows, names, delimiter=delimiter)
-    # In a table of one column, that is how a missing value differs from a blank row.
+    # In a table of one column, a line with just "" is a missing value, not a blank row.
     if gaps and len(table.header) == 1:
         raise InputError(f"{name}, line {gaps[0]}: the cell is empty; fill it or remove the row")
     return table
@@ -108,9 +108,9 @@ def _require_one_row(lines: list[str], delimiter: str, width: int, place: str) -
 
 
 def _delimiter(text: str, names: set[str]) -> tuple[str, bool]:
-    """The one that brings out most wanted names, or else the first that splits the rows, best evenly.
+    """The best delimiter, and whether it splits the rows at all.
 
-    With it comes whether there is such a one.
+    The best reveals the most wanted names. Failing that, it splits most rows, evenly if possible.
     """
     # networkx writes each edge's attributes as a dictionary, with commas that separate nothing.
     if re.search(r"(?m)^\S+ \S+ \{.*\}$", text[:1000]):

@@ -13,7 +13,7 @@ from scenarios.files.vocabulary import degree_pairs, end_pairs, flat_pairs
 TITLE_LINES = 3
 # These stand where a number should, so they are never taken for a header.
 NOT_NUMBERS = ("nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none")
-# Whoever asks for the first name also knows these pairs of headers.
+# A caller that wants "lat", "x" or "source" also accepts the pairs of headers that these find.
 PAIRS = {"lat": degree_pairs, "x": flat_pairs, "source": end_pairs}
 FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente|data)\s*:|\*+ |©", re.IGNORECASE)
 

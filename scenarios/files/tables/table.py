@@ -67,7 +67,7 @@ class Table:
     rows: list[Row]
     delimiter: str = ""
     unit: str = "line"
-    # The titles and the header as they stood, for a caller who may know them to be data.
+    # The rows that were taken for titles and the header. A caller may find that they are data.
     top_rows: Sequence[Row] = ()
     # Set if the file's format fixes the first two columns: as longitude and latitude, or x and y.
     geometry: Literal["degrees", "flat"] | None = None
@@ -153,6 +153,7 @@ class Table:
         return InputError(f"{self.name}, {self.unit} {line}, column {name}: {content} {cause}")
 
     def mend(self, row: int) -> str:
+        """The advice for a faulty row."""
         return f"correct it, or leave the {self.unit} out with skip = [{self.rows[row][0]}]"
 
     def numbers(self, column: int, kind: Kind = "length") -> Floats:

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import islice
 from typing import Any
 from zipfile import ZipFile
@@ -12,15 +12,18 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from mechanisms.errors import InputError, blaming, unknown
+from mechanisms.errors import InputError, unknown
 from scenarios import limits
+from scenarios.files.archives import reading_archive
 from scenarios.files.tables.header import matches, with_header
 from scenarios.files.tables.table import LOOKAHEAD, Row, Table, UncalculatedCell, cell_of, folded
 
 
 def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -> Table:
     """The sheet called `wanted`, or else the only one whose header fits the column `names`."""
-    with blaming(f"{name}:"), _faults():
+    reading = reading_archive(name, "an .xlsx workbook", "save it as one, or as CSV")
+    # openpyxl warns of styles and extensions that it passes over.
+    with reading, warnings.catch_warnings(action="ignore"):
         with ZipFile(io.BytesIO(data)) as archive:
             limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), "unpacked")
             is_uncalculated = _is_uncalculated(archive)
@@ -35,18 +38,6 @@ def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -
                 for at in formulas.get(number, ()):
                     cells[at] = UncalculatedCell(cells[at])
     return with_header(f"{name}, sheet {sheet.title!r}", rows, names, unit="row")
-
-
-@contextmanager
-def _faults() -> Iterator[None]:
-    try:
-        # openpyxl warns of styles and extensions that it passes over.
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # A damaged archive raises errors of a dozen kinds.
-        raise InputError(f"not an .xlsx workbook ({error}); save it as one, or as CSV") from None
 
 
 def _opened(data: bytes, values: bool) -> closing[Any]:

@@ -21,7 +21,7 @@ from simulation.output.wording import counted, number, ratio_text
 from simulation.version import __version__
 from simulation.workers import pack_everything
 
-# Of summary.json.
+# The version of summary.json.
 FORMAT = 1
 EXPORTS = ("reports.csv", "rounds.csv", "report.html")
 ATTACK_RATIOS = ("class_ratio", "worst_found", "bound", "asking_everybody")
@@ -51,7 +51,7 @@ def exported(record: GameRecord, name: str) -> bytes:
         rows = _reports(record)
         columns = ["round", "mechanism", "seat", "name", "bot", *PLAYER_COLUMNS]
     write_rows(rows, text := io.StringIO(), columns)
-    # With the mark, Excel shows names in any script as they were typed.
+    # With a byte-order mark, Excel shows names in any script as they were typed.
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -167,7 +167,7 @@ def _finish_analysis(record: GameRecord) -> None:
                 payload = pack_everything(record.tables, record.files)
                 outcome = best_response_outcome(payload, *best_response_inputs(record, played))
             except InputError:
-                # Such as a plugin that is not here. All that the class did is exported without it.
+                # A plugin may be missing, for example. The round is then exported without this figure.
                 continue
             record.rounds[played.number] = replace(
                 played, result=result | {"best_response": outcome}

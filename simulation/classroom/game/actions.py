@@ -45,7 +45,7 @@ async def act(game: Game, action: str, details: ActionArguments) -> None:
 
 
 def _is_overtaken(game: Game, action: str, seen: int | None) -> bool:
-    """Whether the round that the sender saw is already past what the action asks for."""
+    """Whether the action comes too late: the round that the sender saw has moved on."""
     still_possible = {
         "open": ("between",),
         "pause": ("open",),

@@ -51,7 +51,7 @@ class Game:
     ) -> None:
         self.store, self.next_lessons = store, next_lessons
         self.listeners, self.lock = Listeners(), asyncio.Lock()
-        # The teacher's latest requests, so that a repeat is known for one.
+        # The teacher's latest requests, kept to recognise one that is sent twice.
         self.carried_out: deque[tuple[str, str | None]] = deque(maxlen=1000)
         self._shutting = False
         self._take_up(record, Lesson.stored(record.tables, record.files))
@@ -82,7 +82,7 @@ class Game:
         )
 
     def start(self) -> None:
-        """Take up whatever was going on when the server stopped."""
+        """Start the workers, and resume whatever was going on when the server stopped."""
         self._launch("warming", self._referee.run(rounds.warm_up))
         self._launch("analysing", self._analyse())
         if self.state.phase == "closing":
@@ -242,7 +242,7 @@ class Game:
             self._launch("clock", self._close_on_time())
 
     async def _close_on_time(self) -> None:
-        # Short naps, since the wall clock jumps when a laptop sleeps.
+        # Sleep briefly each time, since the wall clock jumps when a laptop sleeps.
         while (deadline := self.state.deadline) is not None:
             await asyncio.sleep(min(0.25, max(0.01, deadline - time.time())))
             async with self.lock:

@@ -18,7 +18,7 @@ BLANK = re.compile(
 
 
 def cleaned(typed: str) -> str:
-    """The name without what only disguises it. One that shows nothing is refused."""
+    """The name without invisible characters and extra spaces. A blank one is refused."""
     kept = (
         c
         for c in BLANK.sub("", unicodedata.normalize("NFC", typed))

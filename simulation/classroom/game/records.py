@@ -16,7 +16,10 @@ class Refusal(Exception):
 
 @dataclass(frozen=True)
 class GameState:
-    """`round` is the latest that was opened. The other fields are for it, or between rounds for the next."""
+    """Where a game stands. `round` is the latest round that was opened.
+
+    The other fields describe that round or, between rounds, the next one.
+    """
 
     mechanism: dict[str, Any]
     delta: float
@@ -24,7 +27,7 @@ class GameState:
     round: int = 0
     stage: int = 0
     played_in_stage: int = 0
-    # Homes belong to a deal, and are in play for as long as it is this one.
+    # Counts the dealings of homes. Players keep their homes until it goes up.
     deal: int = 0
     deadline: float | None = None
     paused_with: float | None = None
@@ -39,11 +42,11 @@ class Seat:
 
     number: int
     name: str
-    # Of a person's token. A bot has a strategy instead, and a seat that is being handed over neither.
+    # A person's seat has a token, and a bot's a strategy. One being handed over has neither.
     token_hash: str | None = None
     strategy: str | None = None
     removed: bool = False
-    # Each gives the seat a new recovery code.
+    # How often it was handed over. Each time, it gets a new recovery code.
     handovers: int = 0
 
 
@@ -71,7 +74,7 @@ class ClassRound:
     homes: dict[str, Any]
     reports: dict[str, Report] = field(default_factory=dict)
     result: dict[str, Any] | None = None
-    # If the class is the adversary: the homes of the town that it attacks. Its own are then unused.
+    # If the class is the adversary: the homes of the town that it attacks. `homes` is then unused.
     town: list[Any] | None = None
 
 

@@ -11,7 +11,7 @@ from simulation.classroom.game.records import GameRecord, Refusal, Seat
 from simulation.classroom.game.store import Store, saving_seat
 
 MOST_SEATS = 2000
-# No vowels, so no words; and nothing that looks like something else.
+# Without vowels, a code spells no word. Letters that are easily confused are left out too.
 CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"
 CODE_LENGTH = 6
 

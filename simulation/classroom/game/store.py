@@ -22,7 +22,7 @@ from simulation.classroom.game.records import (
 )
 
 APPLICATION_ID = int.from_bytes(b"FacG")
-# Format 1. A new file takes the same steps from here as an old one.
+# Format 1. A new file starts with it, and is then migrated like an old one.
 SCHEMA = f"""
 BEGIN;
 CREATE TABLE games (game INTEGER PRIMARY KEY, started TEXT NOT NULL, fingerprint TEXT NOT NULL,
@@ -162,19 +162,12 @@ class Store:
 
         with self._troubles(), self._db:
             self._db.execute("BEGIN")
+            # Format 1 has no column `follows`.
             ((started, mark, tables, secret, code, key, state, *follows),) = rows("games")
-            record = GameRecord(
-                game,
-                started,
-                mark,
-                json.loads(tables),
-                dict(rows("files")),
-                secret,
-                code,
-                key,
-                GameState(**json.loads(state)),
-                follows=follows[0] if follows else None,
-            )
+            tables, state = json.loads(tables), GameState(**json.loads(state))
+            files = dict(rows("files"))
+            record = GameRecord(game, started, mark, tables, files, secret, code, key, state)
+            record.follows = follows[0] if follows else None
             for number, name, token_hash, strategy, removed, *later in rows("seats"):
                 record.seats[number] = Seat(
                     number, name, token_hash, strategy, bool(removed), *later
@@ -219,7 +212,7 @@ class Store:
 
 
 def saving_game(record: GameRecord) -> list[Statement]:
-    """For a game that has no rounds yet."""
+    """The statements that store a new game, which has no rounds yet."""
     about = record.number, record.started, record.fingerprint, json.dumps(record.tables)
     keys, state = (record.secret, record.code, record.key), json.dumps(asdict(record.state))
     return [
@@ -247,12 +240,8 @@ def saving_round(game: int, played: ClassRound) -> Statement:
     fields = ("title", "deal", "mechanism", "delta", "homes", "town")
     setting = {key: getattr(played, key) for key in fields}
     result = played.result and json.dumps(played.result)
-    return "REPLACE INTO rounds VALUES (?, ?, ?, ?)", (
-        game,
-        played.number,
-        json.dumps(setting),
-        result,
-    )
+    values = game, played.number, json.dumps(setting), result
+    return "REPLACE INTO rounds VALUES (?, ?, ?, ?)", values
 
 
 def saving_report(game: int, number: int, seat: int, report: Report) -> Statement:

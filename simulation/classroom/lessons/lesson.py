@@ -56,9 +56,7 @@ class Lesson:
     @classmethod
     def stored(cls, tables: dict[str, Any], files: dict[str, bytes]) -> "Lesson":
         """The lesson of a game in the database."""
-        inputs = Inputs()
-        inputs.files = files
-        return cls(World.of(Scenario.parse(tables, tables["name"]), inputs))
+        return cls(World.of(Scenario.parse(tables, tables["name"]), Inputs(files)))
 
     def delta(self, stage: Stage) -> float:
         return self.world.scenario.predictor.delta if stage.delta is None else stage.delta
@@ -83,12 +81,10 @@ class Lesson:
         table, defaults = matches[0], MECHANISMS[matches[0]["name"]].defaults()
         if k is not None and "k" in defaults and k != table.get("k", defaults["k"]):
             table = table | {"k": k}
-        self.facility_count(table)
-        return table
-
-    def facility_count(self, table: dict[str, Any]) -> int:
+        # Making the mechanism checks its parameters.
         parameters = {key: value for key, value in table.items() if key not in ("name", "label")}
-        return create_mechanism(table["name"], self.space, **parameters).facility_count
+        create_mechanism(table["name"], self.space, **parameters)
+        return table
 
     def deal(self, rng: np.random.Generator, count: int) -> list[Any]:
         """Up to `count` homes, rounded so that a student can type the truth. See `draw_homes`."""
@@ -110,7 +106,7 @@ class Lesson:
             )
 
     def checked(self, report: Any) -> Any:
-        """A student's report in its plain form."""
+        """A student's report as it is stored, or an `InputError` if it is not on the map."""
         numbers = report if isinstance(report, list) else [report]
         if isinstance(self.space, Network):
             if (

@@ -17,12 +17,13 @@ from mechanisms.spaces.euclidean import Euclidean
 from mechanisms.spaces.network import Network, indices
 from simulation.classroom.lessons.lesson import report_digits
 
-# The fewest and the most reports of a grid. Between them, the arithmetic of a round decides.
+# The fewest and the most reports of a grid. Within these, it has as many as BUDGET operations
+# can price for all players.
 FEWEST_TRIES, MOST_TRIES = 4, {"line": 101, "plane": 441, "network": 3000}
 BUDGET = 2e8
-# What a try costs at the least: it is also rounded, stored and sent.
+# The fewest operations that a report counts for, since it is also rounded, stored and sent.
 LEAST_EFFORT = 400
-# A step of cost spans this many of the places that a tap can report.
+# Costs are rounded to this many times the gap between neighbouring places that a tap can report.
 PLACES_IN_A_STEP = 5
 STEPS_ACROSS_A_NETWORK = 40
 
@@ -54,7 +55,7 @@ def cost_step(mechanism: Mechanism, n: int) -> float:
     if not isinstance(space := mechanism.space, Euclidean):
         return float(f"{(space.diameter or 1) / STEPS_ACROSS_A_NETWORK:.1g}")
     step = PLACES_IN_A_STEP * 10.0 ** -report_digits(space)
-    # One report moves the mean only by its nth part, so a finer step hides as much.
+    # A report moves the mean by only 1/n of its own change, so a step n times finer hides as much.
     return step / n if mechanism.name == "mean" else step
 
 

@@ -20,7 +20,8 @@ from simulation.record.optima import Optima
 from simulation.workers import local_payload, unpacked
 
 BEST_RESPONSE_ROUNDS = 10
-# If one try for every player takes more arithmetic than this, the grid stands in for a search.
+# If pricing one report for every player takes more operations than this, nobody's best lie is
+# searched for, and the best report on the grid is shown instead.
 SEARCH_BUDGET = 2e7
 
 
@@ -113,6 +114,7 @@ class Referee:
         }
 
 
+# Kept from round to round, so that the worker need not replay the earlier ones.
 _live: Referee | None = None
 
 
@@ -153,10 +155,10 @@ def best_response_outcome(
     model = FacilityModel(
         replace(world, groups=everybody, fixed_predictions=space.points(predictions))
     )
-    while (
-        last := model.datacollector.rounds[-1]
-    ).status != "converged" and model.round < BEST_RESPONSE_ROUNDS:
+    rounds = model.datacollector.rounds
+    while rounds[-1].status != "converged" and model.round < BEST_RESPONSE_ROUNDS:
         model.step()
+    last = rounds[-1]
     return {
         "social_cost": last.social_cost,
         "ratio": last.ratio,
@@ -165,4 +167,4 @@ def best_response_outcome(
 
 
 def warm_up() -> None:
-    """Nothing: a worker that has imported this module is ready for its first round."""
+    """Do nothing. Calling it makes a worker import this module before the first round."""

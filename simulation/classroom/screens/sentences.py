@@ -49,7 +49,7 @@ def attack_sentence(table: dict[str, Any], k: int, space: Space) -> str:
 
 
 def sentence(table: dict[str, Any], k: int, space: Space) -> str:
-    """A mechanism that is not listed here speaks through its docstring."""
+    """The rule for a student. For a mechanism not listed here, it is the start of its docstring."""
     if table["name"] not in SENTENCES:
         return MECHANISMS[table["name"]].summary() or table["label"]
     if table["name"] == "median" and space.dimensions > 1:

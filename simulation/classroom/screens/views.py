@@ -20,7 +20,7 @@ View = dict[str, Any]
 
 
 class CommonViews:
-    """What many screens are told alike. It holds until the state or a seat changes."""
+    """The parts of views that many screens share, cached until the state or a seat changes."""
 
     def __init__(self, game: Game, with_bots: bool) -> None:
         self._game, self._record, self._with_bots = game, game.record, with_bots
@@ -133,7 +133,7 @@ class CommonViews:
         # Under the mean, a player's points give the report away, and so perhaps the home.
         secret = any(self._is_secret(played) for played, _ in record.played)
         hidden = {"points": None} if secret else {}
-        # Where many are level, a few rows would otherwise reach down to whoever is last.
+        # With many ties, the podium would otherwise reach down to the last rank.
         lowest = max(LEADERS, len(rows) // 4)
         places = (
             list(tied) for rank, tied in groupby(rows, lambda row: row["rank"]) if rank <= lowest

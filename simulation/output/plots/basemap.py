@@ -20,7 +20,10 @@ KM_AXES = ("km east", "km north")
 
 @dataclass(frozen=True)
 class Basemap:
-    """`xy` gives a column for each of the one or two `axis_names`."""
+    """A plot's coordinates, and what lies under its marks.
+
+    `xy` converts points of the space, to a column for each of the one or two `axis_names`.
+    """
 
     xy: Callable[[Floats], Floats]
     axis_names: tuple[str, ...]

@@ -49,7 +49,7 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
     )
     rim = RIM * (high - low).max() * (has_far and not on_line)
     frame = low - rim, high + rim
-    figure, grid, columns, inches = _sheet(world, basemap, len(runs), frame[1] - frame[0])
+    figure, grid, columns, inches = _layout(world, basemap, len(runs), frame[1] - frame[0])
     land = basemap.land(*frame)
 
     for axes, run, layer in zip(grid, runs, layers, strict=True):
@@ -74,9 +74,8 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         axes.set_title(_heading(world, run, "   " if columns == 1 else "\n"))
         if beyond:
             if on_line:
-                figure.set_layout_engine(
-                    "constrained", rect=(0, 0, 0.97, 1)
-                )  # Room for the arrows.
+                # Room for the arrows.
+                figure.set_layout_engine("constrained", rect=(0, 0, 0.97, 1))
             text = "arrows point to what lies farther off: " + ", ".join(beyond)
             footnote(axes, fill(text, max(int(15 * inches), 30)))
 
@@ -115,7 +114,7 @@ def map_view(world: World, runs: list[Run]) -> tuple[Floats, Floats]:
     )
 
 
-def _sheet(
+def _layout(
     world: World, basemap: Basemap, count: int, size: Floats
 ) -> tuple[Figure, list[Axes], int, float]:
     """The figure, its panels, how many stand side by side, and about how many inches wide each is."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
 from mechanisms.arrays import Floats, distinct, evenly_picked
 from simulation.output.plots.style import (
@@ -39,6 +40,8 @@ LEGEND = [
     "optimum",
     "facility",
 ]
+# In the plane, all other marks lie under these: a cloud of predictions would bury the people.
+LAYERS = {"home": 2, "false report": 2, "optimum": 3, "facility": 3}
 # On a line, each kind has a row. Wrong predictions have their own, so that they hide no right one.
 ROWS = {"home": 1, "honest report": 2, "false report": 2, "prediction": 0, "wrong prediction": -1}
 
@@ -61,10 +64,19 @@ def look_of(name: str, count: int) -> dict[str, Any]:
     }
 
 
+def flag_above(axes: Axes, xs: Any, height: float, marker: str, colour: str) -> Line2D:
+    """Put marks above the frame, at a `height` in units of the frame's. Return a legend's key."""
+    heights = np.full(len(xs), height)
+    axes.plot(
+        xs, heights, marker, color=colour, transform=axes.get_xaxis_transform(), clip_on=False
+    )
+    return Line2D([], [], color=GREY, marker=marker, linestyle="")
+
+
 def draw_arrows(
     axes: Axes, name: str, on_edge: Floats, low: Floats, high: Floats, rim: float
 ) -> None:
-    """Outward arrows, so that what was drawn in to the edge is not taken to lie there.
+    """Outward arrows, which show that a mark on the edge really lies farther off.
 
     In the plane they end within the `rim`, and so cross no title or label.
     """
@@ -122,18 +134,7 @@ def draw_plane(axes: Axes, layer: dict[str, Floats], liars: Floats) -> None:
                 zorder=2,
             )
         else:
-            # Predictions lie under the people, whom a cloud of them would bury.
-            axes.plot(
-                *places.T,
-                linestyle="",
-                clip_on=False,
-                zorder=3
-                if name in ("optimum", "facility")
-                else 2
-                if name in ("home", "false report")
-                else 1.5,
-                **look,
-            )
+            axes.plot(*places.T, linestyle="", clip_on=False, zorder=LAYERS.get(name, 1.5), **look)
 
 
 def draw_line(axes: Axes, layer: dict[str, Floats], liars: Floats, names: list[str | None]) -> None:
@@ -145,12 +146,9 @@ def draw_line(axes: Axes, layer: dict[str, Floats], liars: Floats, names: list[s
         scatter = dice.uniform(-0.28, 0.28, len(points)) if n > 60 and name in ROWS else 0
         heights = np.full(len(points), ROWS.get(name, 3)) + scatter
         axes.plot(points[:, 0], heights, linestyle="", clip_on=False, **look_of(name, len(points)))
-    rows = ["wrong ones"] * ("wrong prediction" in layer) + [
-        "predictions",
-        "homes",
-        "reports",
-        "facilities",
-    ]
+    rows = ["predictions", "homes", "reports", "facilities"]
+    if "wrong prediction" in layer:
+        rows.insert(0, "wrong ones")
     lowest = 4 - len(rows)
     axes.vlines(layer["facility"][:, 0], lowest - 0.5, 3, color=ORANGE, linewidth=1, zorder=0)
     axes.set_yticks(range(lowest, 4), rows)

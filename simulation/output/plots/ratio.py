@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from simulation.output.plots.marks import flag_above
 from simulation.output.plots.style import GREY, PALE, SERIES, legend, panels, rounds_axis, short
 from simulation.output.wording import number
 from simulation.record.run import Run
@@ -59,18 +60,8 @@ def _draw(axes: Axes, runs: list[Run], top: float) -> dict[str, Artist]:
         )  # fmt: skip
         entries[short(run.label) + ("" if run.optimum.exact else " (optimum not proven)")] = line
         if (unbounded := np.isnan(ratios[index])).any():
-            height = np.full(unbounded.sum(), 1.04 + 0.03 * index)
-            axes.plot(
-                rounds[unbounded],
-                height,
-                "x",
-                color=colour,
-                transform=axes.get_xaxis_transform(),
-                clip_on=False,
-            )
-            keys["above the frame: unbounded, as the optimum is 0"] = Line2D(
-                [], [], color=GREY, marker="x", linestyle=""
-            )
+            key = flag_above(axes, rounds[unbounded], 1.04 + 0.03 * index, "x", colour)
+            keys["above the frame: unbounded, as the optimum is 0"] = key
         if (bounds[index] <= top).any():
             steps = np.repeat(rounds, 2) + np.tile([-0.5, 0.5], len(rounds))
             axes.plot(
@@ -94,7 +85,7 @@ def _draw(axes: Axes, runs: list[Run], top: float) -> dict[str, Artist]:
 
 
 def _scale(axes: Axes, runs: list[Run]) -> float:
-    """Take in the guarantees, unless that would flatten the ratios. Return the highest value shown."""
+    """Scale the y axis to show the guarantees too, unless that flattens the ratios. Return its top."""
     ratios, bounds, references = _figures(runs)
     limits = np.append(bounds, references)
     highest = np.nanmax(np.append(ratios, 1.0))

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from simulation.results import play
 from simulation.study.audit import audit
+from simulation.study.findings import idle
 from simulation.study.worst_case import WorstCaseSearch
 
 SLACK = 1e-9
@@ -72,9 +73,8 @@ def gain_of_lie(tables: dict[str, Any], agent: int, report: Any) -> float:
     """What one agent saves by sending this report while all others are honest."""
     reports = list(tables["population"]["locations"])
     reports[agent] = report
-    return outcome(tables | {"rounds": 1, "agents": {"strategy": "scripted", "reports": reports}})[
-        "liars_gain"
-    ]
+    scripted = {"rounds": 1, "agents": {"strategy": "scripted", "reports": reports}}
+    return outcome(tables | scripted)["liars_gain"]
 
 
 def no_lie(title: str, mechanism: str, instances: int = 40) -> Claim:
@@ -87,4 +87,12 @@ def no_lie(title: str, mechanism: str, instances: int = 40) -> Claim:
 def highest(mechanism: Any, tries: int, measure: Any = None, **keys: Any) -> float:
     """The worst ratio, or other measure, that a search finds. In `keys`, __ stands for a dot."""
     overrides = {key.replace("__", "."): value for key, value in keys.items()}
-    return WorstCaseSearch(mechanism, overrides, tries).run(lambda: None, measure)[1]
+    return WorstCaseSearch(mechanism, overrides, tries).run(idle, measure)[1]
+
+
+def searched_bound(
+    name: str, bound: float, setting: str, mechanism: Any, tries: int, *measure: Any, **keys: Any
+) -> Claim:
+    """The claim that `highest` finds nothing above `bound`. `setting` describes the instances."""
+    method = "; ".join(filter(None, [setting, f"worst of {tries} instances"]))
+    return Claim(name, highest(mechanism, tries, *measure, **keys), "<=", bound, method)

@@ -7,7 +7,14 @@ import numpy as np
 
 import mechanisms as m
 from mechanisms.solvers.balanced.search import is_balanced
-from simulation.study.claims.claim import Claim, check, gain_of_lie, highest, outcome, scenario
+from simulation.study.claims.claim import (
+    Claim,
+    check,
+    gain_of_lie,
+    outcome,
+    scenario,
+    searched_bound,
+)
 from simulation.study.claims.two_facilities import far_town
 from simulation.study.instance import Instance
 
@@ -114,6 +121,7 @@ def epsilon() -> Iterator[Claim]:
         return cost / (1.5 * (m.k_median(case.homes, 1).cost + noise * n) + noise * n)
 
     keys = {"predictor__delta": 0.1, "space__dimensions": 2, "population__n": 20}
-    worst = highest("follow-predictions", 300, against_safe_bound, **keys)
     name = "With noise, the cost divided by γ(OPT + εn) + εn is at most 1"
-    yield Claim(name, worst, "<=", 1, "ε = δ = 0.1; worst of 300 instances")
+    yield searched_bound(
+        name, 1, "ε = δ = 0.1", "follow-predictions", 300, against_safe_bound, **keys
+    )

@@ -19,6 +19,7 @@ from simulation.study.claims.claim import (
     no_lie,
     outcome,
     scenario,
+    searched_bound,
 )
 from simulation.study.instance import Instance
 
@@ -71,15 +72,9 @@ def mac_with_high_probability() -> Iterator[Claim]:
         f"exact over independent errors at {rate}; δ = {delta}, n = {n}, P(not MAC) = {failure:.1e}",
     )
     fallback = {"name": "bounded-best-choice", "delta": 0}
-    worst = highest(fallback, TRIES, _all_wrong, space__dimensions=2, population__n=n)
-    method = f"n = {n}, every prediction wrong; worst of {TRIES} instances"
-    yield Claim(
-        "Without MAC, bounded-best-choice has a ratio of at most 2n + 1",
-        worst,
-        "<=",
-        2 * n + 1,
-        method,
-    )
+    name = "Without MAC, bounded-best-choice has a ratio of at most 2n + 1"
+    where, keys = f"n = {n}, every prediction wrong", {"space__dimensions": 2, "population__n": n}
+    yield searched_bound(name, 2 * n + 1, where, fallback, TRIES, _all_wrong, **keys)
     yield no_lie("bounded-best-choice", "bounded-best-choice")
 
 
@@ -91,21 +86,12 @@ def _all_wrong(case: Instance) -> float:
 
 @check
 def bounding_box() -> Iterator[Claim]:
-    worst = highest(
-        {"name": "bounding-box", "point": [9, 9, 9]}, TRIES, space__dimensions=3, population__n=30
-    )
-    method = f"n = 30, d = 3; worst of {TRIES} instances"
-    yield Claim("The bounding box has a ratio of at most 2n + 1", worst, "<=", 61, method)
+    name, where = "The bounding box has a ratio of at most 2n + 1", "n = 30, d = 3"
+    box = {"name": "bounding-box", "point": [9, 9, 9]}
+    yield searched_bound(name, 61, where, box, TRIES, space__dimensions=3, population__n=30)
     tables = scenario([[-1] * 3] * 29 + [[1] * 3], {"name": "bounding-box", "point": [1] * 3})
-    yield Claim(
-        "The bounding box reaches the ratio n − 1",
-        outcome(tables)["ratio"],
-        "==",
-        29,
-        "n = 30, d = 3",
-        "example",
-        tables,
-    )
+    name = "The bounding box reaches the ratio n − 1"
+    yield Claim(name, outcome(tables)["ratio"], "==", 29, where, "example", tables)
     yield no_lie("The bounding box", "bounding-box")
     yield no_lie("The bounding box for k facilities", "bounded-balanced-k", 10)
 

@@ -8,7 +8,7 @@ import mechanisms as m
 from mechanisms.counts import ceil_share
 from mechanisms.guarantees import median_robustness
 from mechanisms.solvers.balanced.search import is_balanced
-from simulation.study.claims.claim import Claim, check, highest, outcome, scenario
+from simulation.study.claims.claim import Claim, check, highest, outcome, scenario, searched_bound
 from simulation.study.instance import Instance
 
 TRIES = 400
@@ -44,27 +44,16 @@ def one_median() -> Iterator[Claim]:
         )
         return m.social_cost(case.homes, found) / allowed if allowed else 0.0
 
+    rule = "follow-predictions"
     for delta, dimensions in ((0.1, 1), (0.3, 2)):
         keys = {"predictor__delta": delta, "space__dimensions": dimensions, "population__n": 100}
-        where = f"δ = {delta}, d = {dimensions}; worst of {TRIES} instances"
+        where = f"δ = {delta}, d = {dimensions}"
         name = "The 1-median moves at most 2/(1−2δ) mean absolute deviations"
-        yield Claim(
-            name,
-            highest("follow-predictions", TRIES, shift, **keys),
-            "<=",
-            2 / (1 - 2 * delta),
-            where,
-        )
+        yield searched_bound(name, 2 / (1 - 2 * delta), where, rule, TRIES, shift, **keys)
         name = "The 1-median's ratio is at most 1 + 4δ/(1−2δ)"
-        yield Claim(
-            name,
-            highest("follow-predictions", TRIES, **keys),
-            "<=",
-            median_robustness(delta),
-            where,
-        )
+        yield searched_bound(name, median_robustness(delta), where, rule, TRIES, **keys)
     name = "If the 1-median moves by ρ, its cost divided by OPT + 2δnρ is at most 1"
-    yield Claim(name, highest("follow-predictions", TRIES, switch, **keys), "<=", 1, where)
+    yield searched_bound(name, 1, where, rule, TRIES, switch, **keys)
     name = "The 1-median's ratio is tight, up to Θ(1/n)"
     yield Claim(
         name,

@@ -16,6 +16,7 @@ from simulation.study.claims.claim import (
     no_lie,
     outcome,
     scenario,
+    searched_bound,
 )
 from simulation.study.instance import Instance
 
@@ -58,13 +59,11 @@ def second_facility() -> Iterator[Claim]:
         allowed = np.where(to_first <= to_second, 2 * to_first, 3 * to_second).sum()
         return case.honest_cost() / allowed if allowed else 0.0
 
-    mechanism, method = {"name": "second-proportional", "first": 0.5}, f"worst of {TRIES} instances"
+    mechanism = {"name": "second-proportional", "first": 0.5}
     clusters = "S and T are the agents of the given and of the best second facility"
     name = "second-proportional's cost divided by 2 cost(S) + 3 cost(T) is at most 1"
-    yield Claim(name, highest(mechanism, TRIES, against_parts), "<=", 1, f"{clusters}; {method}")
-    yield Claim(
-        "second-proportional has a ratio of at most 3", highest(mechanism, TRIES), "<=", 3, method
-    )
+    yield searched_bound(name, 1, clusters, mechanism, TRIES, against_parts)
+    yield searched_bound("second-proportional has a ratio of at most 3", 3, "", mechanism, TRIES)
     tight = outcome(
         scenario([0] * 500 + [1] * 499 + [2], {"name": "second-proportional", "first": 0})
     )

@@ -20,7 +20,7 @@ PROVEN_UP_TO, PROOF_WORK = 6, 0.1
 AUDITED_INSTANCES, WORST_CASE_TRIES = 200, 3000
 POPULATIONS = ("uniform", "two-towns", "gaussian-mixture")
 DELTAS = (0.0, 0.05, 0.1, 0.2, 0.3)
-# Against δ, no rounds are played, and there are enough agents for each step in δ to count.
+# For the plot against δ: no rounds, and enough agents that each δ gives more wrong predictions.
 AGAINST_DELTA = {"rounds": 0, "population.n": 100, "predictor.errors": "adversarial"}
 
 Files = dict[str, bytes]
@@ -70,7 +70,7 @@ def played(scenario: Scenario, vary: Mapping[str, list[Any]], seeds: int) -> lis
     done = sweep(scenario, vary, seeds=seeds)
     if done.first_error:
         raise InputError(f"a run of the comparison failed: {done.first_error[1]}")
-    # By position, since the file guards a label that looks like a formula.
+    # By position, since results.csv puts an apostrophe before a label that looks like a formula.
     results, count = done.results, len(scenario.mechanisms)
     return [results.iloc[at::count] for at in range(count)]
 

@@ -17,7 +17,7 @@ from simulation.output.notebook import ResultTable, Tabular
 from simulation.output.wording import counted, in_a_sentence, ratio_text
 from simulation.study.findings import Tick, idle
 from simulation.study.sweep.cluster import ClusterError, cluster_outcomes
-from simulation.study.sweep.journal import Journal
+from simulation.study.sweep.journal import open_journal
 from simulation.study.sweep.outputs import write_outputs
 from simulation.study.sweep.plan import SweepPlan
 from simulation.study.sweep.plots import draw_sweep
@@ -184,10 +184,13 @@ def run_sweep(
     tick: Tick = idle,
     formats: Sequence[str] = (),
 ) -> SweepResults:
-    """Play the runs that the folder lacks, and write its outputs. `announce` gets the count it had."""
+    """Play the runs that the folder lacks, and write its outputs.
+
+    `announce` is first told how many runs were already finished.
+    """
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError("jobs counts local workers: it must be at least 1, and needs no scheduler")
-    with Journal(folder, plan) as journal:
+    with open_journal(folder, plan) as journal:
         finished = journal.finished(count_failed=not retry_failed)
         announce(len(finished))
         for _ in finished:
@@ -205,11 +208,8 @@ def run_sweep(
                     tick()
             finally:
                 outcomes.close()
-        (summary, failed), first_error = (
-            write_outputs(plan, journal, folder, formats),
-            journal.first_error(),
-        )
-        mixed = _mixed_versions(journal.versions())
+        summary, failed = write_outputs(plan, journal, folder, formats)
+        first_error, mixed = journal.first_error(), _mixed_versions(journal.versions())
 
     def results() -> pd.DataFrame:
         return pd.read_csv(folder / "results.csv", dtype={"mechanism": str})

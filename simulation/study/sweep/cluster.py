@@ -1,4 +1,4 @@
-"""Getting tasks played by a Dask cluster. Few are ever in flight."""
+"""Playing tasks on a Dask cluster. Only a few are submitted at a time, to save memory."""
 
 import logging
 import time
@@ -17,7 +17,7 @@ CONNECT_SECONDS = 10
 
 
 class ClusterError(InputError):
-    """The cluster cannot go on. Whoever catches it knows how the sweep is resumed."""
+    """The cluster cannot go on. The caller adds how to resume the sweep."""
 
 
 def cluster_outcomes(payload: bytes, tasks: Iterator[Task], address: str) -> Outcomes:

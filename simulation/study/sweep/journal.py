@@ -3,9 +3,8 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
-from types import TracebackType
-from typing import Self
 
 from mechanisms.errors import InputError
 from simulation.output.formats import FORMATS
@@ -20,29 +19,29 @@ PLOTS = [f"{name}.{suffix}" for name in ("ratio", "heatmap") for suffix in FORMA
 OUTPUTS = ("results.csv", "summary.csv", "sweep.json", *PLOTS)
 
 
-class Journal:
-    """Holds the folder's lock for as long as it is open."""
-
-    def __init__(self, folder: Path, plan: SweepPlan) -> None:
-        self._folder = folder
-        with write_errors(folder):
-            if folder.is_dir() and any(folder.iterdir()) and not (folder / JOURNAL).exists():
+@contextmanager
+def open_journal(folder: Path, plan: SweepPlan) -> Iterator["Journal"]:
+    """Start the folder's journal or resume it, and keep other sweeps out while it is open."""
+    with write_errors(folder):
+        if not (folder / JOURNAL).exists():
+            if folder.is_dir() and any(folder.iterdir()):
                 raise InputError(f"{folder} is not empty and holds no sweep; choose another folder")
-            if not (folder / JOURNAL).exists():
-                plan.check_playable()
-            folder.mkdir(parents=True, exist_ok=True)
-        try:
-            self._db = sqlite3.connect(folder / JOURNAL, timeout=1)
-        except sqlite3.Error as error:
-            raise self._trouble(error) from None
-        try:
-            self._open(plan)
-        except (InputError, sqlite3.Error) as error:
-            self.__exit__(type(error), error, None)
-            raise
+            plan.check_playable()
+        folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(sqlite3.connect(folder / JOURNAL, timeout=1)) as db:
+            yield Journal(db, folder, plan)
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+            raise InputError(f"another sweep is running in {folder}") from None
+        raise InputError(f"cannot use {folder / JOURNAL}: {error}") from None
 
-    def _open(self, plan: SweepPlan) -> None:
-        db = self._db
+
+class Journal:
+    """The recorded runs of one sweep. A database of an older format is brought up to date."""
+
+    def __init__(self, db: sqlite3.Connection, folder: Path, plan: SweepPlan) -> None:
+        self._db, self._folder = db, folder
         db.executescript(
             "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"
         )
@@ -56,12 +55,12 @@ class Journal:
             db.execute("INSERT INTO sweep VALUES (?)", [plan.fingerprint()])
         elif version > FORMAT:
             raise InputError(
-                f"{self._folder} has format {version}, newer than this release; upgrade facility-game"
+                f"{folder} has format {version}, newer than this release; upgrade facility-game"
             )
         (stored,) = db.execute("SELECT fingerprint FROM sweep").fetchone()
         if stored != plan.fingerprint(with_helpers=version != 1):
             raise InputError(
-                f"{self._folder} holds another sweep: its scenario, values, seeds, files or plugins "
+                f"{folder} holds another sweep: its scenario, values, seeds, files or plugins "
                 "differ; choose another folder"
             )
         if version == 1:
@@ -69,21 +68,6 @@ class Journal:
             db.execute("UPDATE sweep SET fingerprint = ?", [plan.fingerprint()])
         db.execute(f"PRAGMA user_version = {FORMAT}")
         db.commit()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self, kind: object, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
-        self._db.close()
-        if isinstance(error, sqlite3.Error):
-            raise self._trouble(error) from None
-
-    def _trouble(self, error: sqlite3.Error) -> InputError:
-        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
-            return InputError(f"another sweep is running in {self._folder}")
-        return InputError(f"cannot use {self._folder / JOURNAL}: {error}")
 
     def finished(self, count_failed: bool) -> set[int]:
         """The numbers of the recorded runs; without `count_failed`, only those that succeeded."""

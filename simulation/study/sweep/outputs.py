@@ -20,7 +20,7 @@ from simulation.study.sweep.plots import draw_sweep
 from simulation.study.sweep.worker import Rows
 from simulation.version import __version__
 
-# Of sweep.json and the tables. The journal has a format of its own.
+# The version of sweep.json and the tables. The journal has a format of its own.
 FORMAT = 1
 AVERAGED = ("ratio", "social_cost", "max_cost", "liars", "price_of_lying")
 

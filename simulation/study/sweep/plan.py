@@ -13,12 +13,12 @@ from mechanisms.registry import MECHANISMS
 from mechanisms.rule import Rule
 from scenarios import limits
 from scenarios.files.inputs import Inputs, fingerprint
-from scenarios.loading import ScenarioSource, load_scenario
+from scenarios.loading import ScenarioSource, absolute_path, load_scenario
 from scenarios.predictor import PREDICTORS
 from scenarios.schema.play import SweepSection
 from scenarios.schema.scenario import Scenario
 from scenarios.world import World
-from simulation.study.sweep.worker import Task, identity_of, one_by_one, whole_path
+from simulation.study.sweep.worker import Task, identity_of, one_by_one
 from simulation.workers import pack
 
 DEFAULT_SEEDS = 10
@@ -103,9 +103,9 @@ class SweepPlan:
         return load_scenario(self.base, {"sweep": {}})
 
     def task(self, run: int) -> Task:
-        # Paths are made whole here: a worker's own folder means nothing.
+        # Paths are made absolute here, since a worker has another working folder.
         changes = {
-            key: whole_path(value) if key.endswith(".file") else value
+            key: absolute_path(value) if key.endswith(".file") else value
             for key, value in self.combinations[run // self.seeds].items()
         }
         return Task(run, changes | {"seed": self.seed(run)})

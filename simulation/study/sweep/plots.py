@@ -9,23 +9,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from mechanisms.arrays import evenly_picked
 from simulation.output.plots.captions import caption
-from simulation.output.plots.style import GREY, SERIES, legend, panels, short, styled
+from simulation.output.plots.marks import flag_above
+from simulation.output.plots.style import SERIES, legend, panels, short, styled
 
 MOST_PANELS = 12
 MOST_TICKS = 12
 MOST_LABELLED_CELLS = 100
-RATIOS = [
-    "ratio_mean",
-    "ratio_low",
-    "ratio_high",
-    "ratio_gap_mean",
-    "ratio_gap_low",
-    "ratio_gap_high",
-]
+RATIOS = [f"{name}_{end}" for name in ("ratio", "ratio_gap") for end in ("mean", "low", "high")]
 
 
 def draw_sweep(summary: pd.DataFrame, keys: list[str]) -> dict[str, Figure]:
@@ -126,17 +119,8 @@ def _flag_gaps(
         ("failed", "x", "some runs failed"),
     ):
         if (flagged := rows[column] > 0).any():
-            top = np.full(flagged.sum(), 1.02)
-            axes.plot(
-                xs[flagged],
-                top,
-                marker,
-                color=colour,
-                transform=axes.get_xaxis_transform(),
-                clip_on=False,
-            )
-            entries[f"above the frame: {name}"] = Line2D(
-                [], [], color=GREY, marker=marker, linestyle=""
+            entries[f"above the frame: {name}"] = flag_above(
+                axes, xs[flagged], 1.02, marker, colour
             )
 
 
@@ -189,23 +173,16 @@ def _heat_map(
     if mean.size > MOST_LABELLED_CELLS:
         return
     for (row, column), value in np.ndenumerate(mean.to_numpy()):
+        colour = "black"
         if not np.isfinite(value):
-            cause = (
+            text = (
                 "∞" if unbounded.iat[row, column] else "failed" if failed.iat[row, column] else "–"
             )
-            axes.text(column, row, cause, ha="center", va="center", size=8)
         else:
             text = f"{round(value, 2) + 0.0:.2f}" if abs(value) < 10 else f"{value:.2g}"
             text += f"\n{failed.iat[row, column]} failed" if failed.iat[row, column] else ""
             if name == "ratio_gap" and not (low.iat[row, column] > 0 or high.iat[row, column] < 0):
                 text = f"({text})"
-            dark = np.dot(image.cmap(norm(value))[:3], [0.3, 0.59, 0.11]) < 0.5
-            axes.text(
-                column,
-                row,
-                text,
-                ha="center",
-                va="center",
-                size=8,
-                color="white" if dark else "black",
-            )
+            if np.dot(image.cmap(norm(value))[:3], [0.3, 0.59, 0.11]) < 0.5:
+                colour = "white"
+        axes.text(column, row, text, ha="center", va="center", size=8, color=colour)

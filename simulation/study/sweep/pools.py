@@ -1,4 +1,4 @@
-"""Getting tasks played by local processes. Few are ever in flight."""
+"""Playing tasks in local processes. Only a few are submitted at a time, to save memory."""
 
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -17,7 +17,7 @@ def local_outcomes(payload: bytes, tasks: Iterator[Task], jobs: int | None, coun
     """Play `count` tasks in local processes, and yield each as it ends."""
     workers = min(jobs or loky.cpu_count(), count)
     while suspects := (yield from _until_a_death(payload, tasks, workers)):
-        # Any of these may have killed its worker, or none. Alone, each shows whether it does.
+        # A worker died while these were running. Play them one by one to find the cause.
         queue = iter(suspects)
         while culprits := (yield from _until_a_death(payload, queue, 1, in_flight=1)):
             yield Outcome(culprits[0].run, [failure(DIED)])

@@ -1,18 +1,16 @@
 """One run of a sweep, on a worker that has this package and nothing of the user's."""
 
 import inspect
-import os
 import threading
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from mechanisms.errors import InputError
 from mechanisms.rule import Rule
 from scenarios.labels import labels
-from scenarios.loading import load_scenario
+from scenarios.loading import absolute_path, load_scenario
 from scenarios.plugins import plugin_of
 from scenarios.schema.scenario import Scenario
 from scenarios.world import World
@@ -24,7 +22,7 @@ Rows = list[dict[str, Any]]
 
 DIED = "the worker died on this run, more than once (out of memory, or a crash in a plugin?)"
 
-# A Dask worker runs tasks in threads, but the rules by name are the whole process's.
+# A Dask worker runs tasks in threads, but all threads share the registries of rules.
 _one_at_a_time = threading.Lock()
 
 
@@ -45,11 +43,6 @@ class Outcome(NamedTuple):
 Outcomes = Generator[Outcome, None, None]
 
 
-def whole_path(path: str) -> str:
-    """The path as `load_scenario` makes it on this machine."""
-    return str(Path(os.path.expanduser(path.replace("\\", "/"))).absolute())
-
-
 def identity_of(kind: type[Rule], with_helpers: bool) -> str:
     """Text that changes when the rule does."""
     if plugin := plugin_of(kind):
@@ -64,12 +57,12 @@ def identity_of(kind: type[Rule], with_helpers: bool) -> str:
 
 
 def play_task(payload: bytes, task: Task) -> Outcome:
-    """A row for each mechanism, about its last round. One that fails does not take the others along."""
+    """A row for each mechanism, about its last round. If one fails, the others are still played."""
     with _one_at_a_time:
         try:
             tables, inputs = unpacked(payload)
             # A path from Windows reads differently on Linux, and the other way round.
-            inputs.files |= {whole_path(path): data for path, data in inputs.files.items()}
+            inputs.files |= {absolute_path(path): data for path, data in inputs.files.items()}
             scenario = load_scenario(tables, task.changes | {"log.agents": "never"})
         except Exception as error:
             return Outcome(task.run, [failure(error)])
