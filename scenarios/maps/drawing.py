@@ -12,7 +12,7 @@ from mechanisms.arrays import LARGEST_COORDINATE, Floats
 from mechanisms.errors import InputError
 from mechanisms.spaces.network import Network
 from scenarios.maps.node_names import NodeNames
-from scenarios.maps.projection import Projection, great_circles
+from scenarios.maps.projection import KM_AXES, Projection, great_circles
 from scenarios.maps.systems import CoordinateSystem
 
 MOST_NODES_RELAXED = 300
@@ -100,7 +100,7 @@ class Drawing:
     def axis_names(self) -> tuple[str, str]:
         """Empty for a layout, whose axes mean nothing."""
         if self.projection:
-            return "km east", "km north"
+            return KM_AXES
         return ("", "") if self._columns("x", "y") is None else ("x", "y")
 
     @cached_property

@@ -10,6 +10,7 @@ from mechanisms.lotteries.lottery import chunks
 
 EARTH_RADIUS_KM = 6371.0088
 MOST_PLACES_COMPARED = 5000
+KM_AXES = ("km east", "km north")
 
 
 def _on_globe(degrees: Floats) -> Floats:

@@ -88,28 +88,24 @@ class Store:
         self._flusher: asyncio.Task[None] | None = None
 
     def _check_format(self, serving: bool) -> None:
-        owner, version, pages = (
-            self._db.execute(f"PRAGMA {name}").fetchone()[0]
-            for name in ("application_id", "user_version", "page_count")
-        )
-        if serving and not pages:
+        if serving and not self._pragma("page_count"):
             self._db.executescript(SCHEMA)
-        elif owner != APPLICATION_ID:
+        elif self._pragma("application_id") != APPLICATION_ID:
             raise InputError(
                 f"{self.path} is not a classroom database; name another file with --db"
             )
-        elif version > FORMAT:
+        elif (version := self._pragma("user_version")) > FORMAT:
             raise InputError(
                 f"{self.path} has format {version}, newer than this release; upgrade facility-game"
             )
 
     def _migrate(self) -> None:
-        while (version := self._format()) < FORMAT:
+        while (version := self._pragma("user_version")) < FORMAT:
             steps = MIGRATIONS[version - 1]
             self._db.executescript(f"BEGIN; {steps} PRAGMA user_version = {version + 1}; COMMIT;")
 
-    def _format(self) -> int:
-        return self._db.execute("PRAGMA user_version").fetchone()[0]
+    def _pragma(self, name: str) -> int:
+        return self._db.execute(f"PRAGMA {name}").fetchone()[0]
 
     @contextmanager
     def _troubles(self) -> Iterator[None]:
@@ -131,7 +127,7 @@ class Store:
     def games(self) -> list[GameSummary]:
         played = "SELECT count(result) FROM rounds WHERE rounds.game = games.game"
         with self._troubles():
-            follows = "follows" if self._format() > 1 else "NULL"
+            follows = "follows" if self._pragma("user_version") > 1 else "NULL"
             columns = f"game, started, fingerprint, scenario, ({played}), {follows}"
             rows = self._db.execute(f"SELECT {columns} FROM games ORDER BY game")
             return [
@@ -153,12 +149,8 @@ class Store:
 
     def load(self, game: int) -> GameRecord:
         def rows(table: str) -> list[Any]:
-            return [
-                row[1:]
-                for row in self._db.execute(
-                    f"SELECT * FROM {table} WHERE game = ? ORDER BY 2", [game]
-                )
-            ]
+            query = f"SELECT * FROM {table} WHERE game = ? ORDER BY 2"
+            return [row[1:] for row in self._db.execute(query, [game])]
 
         with self._troubles(), self._db:
             self._db.execute("BEGIN")

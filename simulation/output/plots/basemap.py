@@ -8,14 +8,13 @@ import numpy as np
 from mechanisms.arrays import Floats
 from mechanisms.spaces.network import indices
 from scenarios.maps.outline import land_within
-from scenarios.maps.projection import Projection
+from scenarios.maps.projection import KM_AXES, Projection
 from scenarios.people.population import Population
 from scenarios.world import World
 from simulation.output.wording import with_unit
 
 # In a smaller view, the outline's straight stretches would put towns in the sea.
 LEAST_KM_WITH_LAND = 150
-KM_AXES = ("km east", "km north")
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,8 @@ def far_town(delta: float, n: int) -> dict[str, Any]:
     return scenario(homes, {"name": "predict-and-choose"}, predictor=predictor)
 
 
-def two_facility_ratio(delta: float, n: int = 1000, tries: int = TINY_TRIES) -> float:
-    searched = highest("predict-and-choose", tries, predictor__delta=delta, population__n=n)
+def two_facility_ratio(delta: float, n: int = 1000) -> float:
+    searched = highest("predict-and-choose", TINY_TRIES, predictor__delta=delta, population__n=n)
     return max(searched, outcome(far_town(delta, n))["ratio"])
 
 
