@@ -12,8 +12,8 @@ from mechanisms.arrays import LARGEST_COORDINATE, Floats
 from mechanisms.errors import InputError
 from mechanisms.spaces.network import Network
 from scenarios.maps.node_names import NodeNames
-from scenarios.maps.projection import Projection, great_circles
-from scenarios.maps.systems import System
+from scenarios.maps.projection import KM_AXES, Projection, great_circles
+from scenarios.maps.systems import CoordinateSystem
 
 MOST_NODES_RELAXED = 300
 PIVOTS = 30
@@ -49,12 +49,12 @@ class Drawing:
         return rows if (np.abs(rows) <= LARGEST_COORDINATE).all() else None
 
     @cached_property
-    def _system(self) -> System | None:
+    def _system(self) -> CoordinateSystem | None:
         """The projected system that the graph states for x and y, if we can convert from it."""
         crs = str(self.graph.graph.get("crs", "flat"))
         with suppress(InputError):
             if not re.search(r"4326|longlat|^flat$", crs) and self._given is not None:
-                return System.named(crs)
+                return CoordinateSystem.named(crs)
         return None
 
     @cached_property
@@ -100,7 +100,7 @@ class Drawing:
     def axis_names(self) -> tuple[str, str]:
         """Empty for a layout, whose axes mean nothing."""
         if self.projection:
-            return "km east", "km north"
+            return KM_AXES
         return ("", "") if self._columns("x", "y") is None else ("x", "y")
 
     @cached_property
@@ -151,7 +151,7 @@ class Drawing:
         places = centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-3:-1]
         if not 2 < len(nodes) <= MOST_NODES_RELAXED:
             return places
-        # Twins would otherwise start, and stay, on one spot.
+        # Nodes with equal distances to all pivots would otherwise start, and stay, on one spot.
         places += np.random.default_rng(0).normal(0, 0.02, places.shape) * (np.ptp(places) or 1)
         lengths = network.distances(nodes, nodes) / network.diameter + 0.02
         table = {index: dict(enumerate(row)) for index, row in enumerate(lengths.tolist())}

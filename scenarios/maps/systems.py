@@ -34,13 +34,13 @@ def check_self_contained(definition: str) -> None:
 
 
 @dataclass(frozen=True)
-class System:
+class CoordinateSystem:
     """A coordinate system, whose points are (x, y) with east first. Degrees are (lat, lon)."""
 
     crs: Any
 
     @classmethod
-    def named(cls, name: str, by_user: bool = False) -> "System":
+    def named(cls, name: str, by_user: bool = False) -> "CoordinateSystem":
         """From a code such as EPSG:25832, or a definition. Only the user's own may name files."""
         if not by_user:
             check_self_contained(name)

@@ -29,7 +29,7 @@ app.command("view")(view_command)
 app.command("list")(list_command)
 app.command("audit")(studies.audit_command)
 app.command("prove")(proofs.prove_command)
-app.command("compare")(proofs.compare_command)
+app.command("compare")(studies.compare_command)
 app.command("worst-case")(studies.worst_case_command)
 app.command("equilibria")(studies.equilibria_command)
 app.command("sweep")(sweep_command)
@@ -59,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
     spell_out_missing_letters()
     if arguments is None:
         arguments = sys.argv[1:]
-        # Looking for garbage among all that was imported would add a fifth to a short run.
+        # Skip Python's last garbage collection, which would add a fifth to a short run.
         atexit.register(gc.freeze)
         # After a kill, loky's own process tidies up as it should, and need not say so.
         os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")

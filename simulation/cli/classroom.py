@@ -37,7 +37,7 @@ def classroom_command(
     plugin: terminal.PluginOption = None,
 ) -> None:
     """Serve a live game to students' phones."""
-    from simulation.classroom.lessons.shelf import earlier_editions
+    from simulation.classroom.lessons.bundled import earlier_editions
     from simulation.classroom.server.serve import serve
 
     overrides = terminal.overrides(settings, None)
@@ -79,6 +79,5 @@ def export_command(
 
     folder = out or fresh_folder("classroom")
     check_folder(folder, overwrite)
-    screen = terminal.console()
-    screen.print(*export_game(db, game, folder, overwrite), sep="\n")
-    screen.print(f"The files are in {folder}; open {folder / 'report.html'}", soft_wrap=True)
+    terminal.console().print(*export_game(db, game, folder, overwrite), sep="\n")
+    terminal.print_line(f"The files are in {folder}; open {folder / 'report.html'}")

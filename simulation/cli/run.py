@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from scenarios.defaults import Wishes, holds_data, scenario_around
+from scenarios.defaults import RunOptions, holds_data, scenario_around
 from scenarios.files.inputs import Inputs
 from scenarios.loading import load_scenario
 from scenarios.world import World
@@ -46,12 +46,12 @@ def run_command(
     """Play a scenario or a file of places: who lied, and at what cost?"""
     saving = bool(out) or not as_json
     overrides = terminal.overrides(settings, seed) | ({} if saving else {"log.agents": "never"})
-    wishes, inputs, defaults = Wishes(weight, n, k, rounds), Inputs(), list[str]()
+    options, inputs, defaults = RunOptions(weight, n, k, rounds), Inputs(), list[str]()
     if is_file := holds_data(scenario):
-        checked, defaults = scenario_around(scenario, wishes, overrides, mechanism or (), inputs)
+        checked, defaults = scenario_around(scenario, options, overrides, mechanism or (), inputs)
     else:
         checked = load_scenario(
-            scenario, wishes.overrides() | overrides, mechanisms=mechanism or ()
+            scenario, options.overrides() | overrides, mechanisms=mechanism or ()
         )
     world = World.of(checked, inputs)
     if saving:
@@ -71,7 +71,7 @@ def run_command(
         screen.print("To set such a key here, add --set population.KEY=VALUE or space.KEY=VALUE.")
 
     if warning := slow_run_warning(world, saving):
-        terminal.console(stderr=True).print(warning, soft_wrap=True)
+        terminal.print_line(warning, stderr=True)
 
     from simulation.results import Results, play_world, turns
 
@@ -102,11 +102,10 @@ def run_command(
         screen.print(f"· {note}")
     folder = out or fresh_folder(world.scenario.name)
     results.save(folder, overwrite=overwrite, formats=formats or ())
-    screen.print(f"Plots and logs are in {folder}; open {folder / 'report.html'}", soft_wrap=True)
+    terminal.print_line(f"Plots and logs are in {folder}; open {folder / 'report.html'}")
     if is_file:
-        screen.print(
-            f"To change anything, edit {folder / 'scenario.toml'} and run that file.",
-            soft_wrap=True,
+        terminal.print_line(
+            f"To change anything, edit {folder / 'scenario.toml'} and run that file."
         )
     if world.warnings:
         count = wording.counted(len(world.warnings), "warning")

@@ -12,10 +12,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mechanisms.errors import InputError
-from simulation.classroom.game.records import ClassRound, GameRecord, Refusal, Report, Seat, State
+from simulation.classroom.game.records import (
+    ClassRound,
+    GameRecord,
+    GameState,
+    Refusal,
+    Report,
+    Seat,
+)
 
 APPLICATION_ID = int.from_bytes(b"FacG")
-# Format 1. A new file takes the same steps from here as an old one.
+# Format 1. A new file starts with it, and is then migrated like an old one.
 SCHEMA = f"""
 BEGIN;
 CREATE TABLE games (game INTEGER PRIMARY KEY, started TEXT NOT NULL, fingerprint TEXT NOT NULL,
@@ -41,7 +48,7 @@ FORMAT = 1 + len(MIGRATIONS)
 Statement = tuple[str, tuple[Any, ...]]
 
 
-class Listing(NamedTuple):
+class GameSummary(NamedTuple):
     """A game in the list of a database's games."""
 
     number: int
@@ -81,28 +88,24 @@ class Store:
         self._flusher: asyncio.Task[None] | None = None
 
     def _check_format(self, serving: bool) -> None:
-        owner, version, pages = (
-            self._db.execute(f"PRAGMA {name}").fetchone()[0]
-            for name in ("application_id", "user_version", "page_count")
-        )
-        if serving and not pages:
+        if serving and not self._pragma("page_count"):
             self._db.executescript(SCHEMA)
-        elif owner != APPLICATION_ID:
+        elif self._pragma("application_id") != APPLICATION_ID:
             raise InputError(
                 f"{self.path} is not a classroom database; name another file with --db"
             )
-        elif version > FORMAT:
+        elif (version := self._pragma("user_version")) > FORMAT:
             raise InputError(
                 f"{self.path} has format {version}, newer than this release; upgrade facility-game"
             )
 
     def _migrate(self) -> None:
-        while (version := self._format()) < FORMAT:
+        while (version := self._pragma("user_version")) < FORMAT:
             steps = MIGRATIONS[version - 1]
             self._db.executescript(f"BEGIN; {steps} PRAGMA user_version = {version + 1}; COMMIT;")
 
-    def _format(self) -> int:
-        return self._db.execute("PRAGMA user_version").fetchone()[0]
+    def _pragma(self, name: str) -> int:
+        return self._db.execute(f"PRAGMA {name}").fetchone()[0]
 
     @contextmanager
     def _troubles(self) -> Iterator[None]:
@@ -110,7 +113,7 @@ class Store:
         try:
             yield
         except (OSError, sqlite3.Error) as error:
-            if "locked" in str(error):
+            if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
                 raise InputError(
                     f"another classroom is using {self.path}; stop it, or name another --db"
                 ) from None
@@ -121,20 +124,20 @@ class Store:
         for connection in filter(None, (self._db, self._lock)):
             connection.close()
 
-    def games(self) -> list[Listing]:
+    def games(self) -> list[GameSummary]:
         played = "SELECT count(result) FROM rounds WHERE rounds.game = games.game"
         with self._troubles():
-            follows = "follows" if self._format() > 1 else "NULL"
+            follows = "follows" if self._pragma("user_version") > 1 else "NULL"
             columns = f"game, started, fingerprint, scenario, ({played}), {follows}"
             rows = self._db.execute(f"SELECT {columns} FROM games ORDER BY game")
             return [
-                Listing(game, started, mark, json.loads(text)["name"], *rest)
+                GameSummary(game, started, mark, json.loads(text)["name"], *rest)
                 for game, started, mark, text, *rest in rows
             ]
 
-    def games_before(self, number: int) -> list[Listing]:
+    def games_before(self, number: int) -> list[GameSummary]:
         """The games that this one's class played before it, oldest first."""
-        games, before = {game.number: game for game in self.games()}, list[Listing]()
+        games, before = {game.number: game for game in self.games()}, list[GameSummary]()
         while follows := games[before[0].number if before else number].follows:
             before.insert(0, games[follows])
         return before
@@ -146,28 +149,17 @@ class Store:
 
     def load(self, game: int) -> GameRecord:
         def rows(table: str) -> list[Any]:
-            return [
-                row[1:]
-                for row in self._db.execute(
-                    f"SELECT * FROM {table} WHERE game = ? ORDER BY 2", [game]
-                )
-            ]
+            query = f"SELECT * FROM {table} WHERE game = ? ORDER BY 2"
+            return [row[1:] for row in self._db.execute(query, [game])]
 
         with self._troubles(), self._db:
             self._db.execute("BEGIN")
+            # Format 1 has no column `follows`.
             ((started, mark, tables, secret, code, key, state, *follows),) = rows("games")
-            record = GameRecord(
-                game,
-                started,
-                mark,
-                json.loads(tables),
-                dict(rows("files")),
-                secret,
-                code,
-                key,
-                State(**json.loads(state)),
-                follows=follows[0] if follows else None,
-            )
+            tables, state = json.loads(tables), GameState(**json.loads(state))
+            files = dict(rows("files"))
+            record = GameRecord(game, started, mark, tables, files, secret, code, key, state)
+            record.follows = follows[0] if follows else None
             for number, name, token_hash, strategy, removed, *later in rows("seats"):
                 record.seats[number] = Seat(
                     number, name, token_hash, strategy, bool(removed), *later
@@ -212,7 +204,7 @@ class Store:
 
 
 def saving_game(record: GameRecord) -> list[Statement]:
-    """For a game that has no rounds yet."""
+    """The statements that store a new game, which has no rounds yet."""
     about = record.number, record.started, record.fingerprint, json.dumps(record.tables)
     keys, state = (record.secret, record.code, record.key), json.dumps(asdict(record.state))
     return [
@@ -228,7 +220,7 @@ def saving_game(record: GameRecord) -> list[Statement]:
     ]
 
 
-def saving_state(game: int, state: State) -> Statement:
+def saving_state(game: int, state: GameState) -> Statement:
     return "UPDATE games SET state = ? WHERE game = ?", (json.dumps(asdict(state)), game)
 
 
@@ -240,12 +232,8 @@ def saving_round(game: int, played: ClassRound) -> Statement:
     fields = ("title", "deal", "mechanism", "delta", "homes", "town")
     setting = {key: getattr(played, key) for key in fields}
     result = played.result and json.dumps(played.result)
-    return "REPLACE INTO rounds VALUES (?, ?, ?, ?)", (
-        game,
-        played.number,
-        json.dumps(setting),
-        result,
-    )
+    values = game, played.number, json.dumps(setting), result
+    return "REPLACE INTO rounds VALUES (?, ?, ?, ?)", values
 
 
 def saving_report(game: int, number: int, seat: int, report: Report) -> Statement:

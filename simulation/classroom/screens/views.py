@@ -19,8 +19,8 @@ PLACES_ON_THE_PODIUM, NAMES_IN_A_PLACE = 6, 3
 View = dict[str, Any]
 
 
-class Shared:
-    """What many screens are told alike. It holds until the state or a seat changes."""
+class CommonViews:
+    """The parts of views that many screens share, cached until the state or a seat changes."""
 
     def __init__(self, game: Game, with_bots: bool) -> None:
         self._game, self._record, self._with_bots = game, game.record, with_bots
@@ -133,7 +133,7 @@ class Shared:
         # Under the mean, a player's points give the report away, and so perhaps the home.
         secret = any(self._is_secret(played) for played, _ in record.played)
         hidden = {"points": None} if secret else {}
-        # Where many are level, a few rows would otherwise reach down to whoever is last.
+        # With many ties, the podium would otherwise reach down to the last rank.
         lowest = max(LEADERS, len(rows) // 4)
         places = (
             list(tied) for rank, tied in groupby(rows, lambda row: row["rank"]) if rank <= lowest
@@ -165,7 +165,7 @@ class Views:
     ) -> None:
         self._game, self._addresses = game, addresses
         self.practice, self._warning = practice, warning
-        self._kept = Shared(game, practice)
+        self._kept = CommonViews(game, practice)
 
     @property
     def address(self) -> str:
@@ -177,9 +177,9 @@ class Views:
         return f"{self.address}/?code={self._game.record.code}"
 
     @property
-    def _shared(self) -> Shared:
+    def _shared(self) -> CommonViews:
         if not self._kept.is_current:
-            self._kept = Shared(self._game, self.practice)
+            self._kept = CommonViews(self._game, self.practice)
         return self._kept
 
     def _common(self) -> View:
@@ -239,7 +239,7 @@ class Views:
         game = self._game
         return {
             "lesson": game.record.tables["name"],
-            "lessons": list(game.shelf),
+            "lessons": list(game.next_lessons),
             "stages": [
                 {
                     "title": stage.title or stage.mechanism,

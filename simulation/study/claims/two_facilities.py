@@ -16,6 +16,7 @@ from simulation.study.claims.claim import (
     no_lie,
     outcome,
     scenario,
+    searched_bound,
 )
 from simulation.study.instance import Instance
 
@@ -37,8 +38,8 @@ def far_town(delta: float, n: int) -> dict[str, Any]:
     return scenario(homes, {"name": "predict-and-choose"}, predictor=predictor)
 
 
-def two_facility_ratio(delta: float, n: int = 1000, tries: int = TINY_TRIES) -> float:
-    searched = highest("predict-and-choose", tries, predictor__delta=delta, population__n=n)
+def two_facility_ratio(delta: float, n: int = 1000) -> float:
+    searched = highest("predict-and-choose", TINY_TRIES, predictor__delta=delta, population__n=n)
     return max(searched, outcome(far_town(delta, n))["ratio"])
 
 
@@ -54,13 +55,11 @@ def second_facility() -> Iterator[Claim]:
         allowed = np.where(to_first <= to_second, 2 * to_first, 3 * to_second).sum()
         return case.honest_cost() / allowed if allowed else 0.0
 
-    mechanism, method = {"name": "second-proportional", "first": 0.5}, f"worst of {TRIES} instances"
+    mechanism = {"name": "second-proportional", "first": 0.5}
     clusters = "S and T are the agents of the given and of the best second facility"
     name = "second-proportional's cost divided by 2 cost(S) + 3 cost(T) is at most 1"
-    yield Claim(name, highest(mechanism, TRIES, against_parts), "<=", 1, f"{clusters}; {method}")
-    yield Claim(
-        "second-proportional has a ratio of at most 3", highest(mechanism, TRIES), "<=", 3, method
-    )
+    yield searched_bound(name, 1, clusters, mechanism, TRIES, against_parts)
+    yield searched_bound("second-proportional has a ratio of at most 3", 3, "", mechanism, TRIES)
     tight = outcome(
         scenario([0] * 500 + [1] * 499 + [2], {"name": "second-proportional", "first": 0})
     )

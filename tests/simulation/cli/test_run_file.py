@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from scenarios.defaults import Wishes, scenario_around
+from mechanisms import InputError
+from scenarios.defaults import RunOptions, scenario_around
 from scenarios.files.inputs import Inputs
 from scenarios.world import World
 from tests.scenarios.files.networks.test_formats import FORMS as NETWORKS
@@ -18,10 +19,10 @@ RING = "u,v,length\n" + "".join(f"{at},{(at + 1) % 8},1\n" for at in range(8))
 
 @pytest.fixture
 def around(tmp_path):
-    def build(data, overrides=None, **wishes):
+    def build(data, overrides=None, **options):
         (path := tmp_path / "file").write_bytes(data.encode() if isinstance(data, str) else data)
         scenario, defaults = scenario_around(
-            str(path), Wishes(**wishes), overrides or {}, (), Inputs()
+            str(path), RunOptions(**options), overrides or {}, (), Inputs()
         )
         return World.of(scenario), "; ".join(defaults)
 
@@ -44,6 +45,11 @@ def test_three_fitting_mechanisms_place_k_facilities(around, data, k):
     assert {mechanism.facility_count for mechanism in mechanisms} == {k}
     assert (optimal.name, truthful.strategyproof) == ("optimal", "yes")
     assert "predictions" in advised.reads
+
+
+def test_words_in_a_file_do_not_steer_the_advice(around):
+    with pytest.raises(InputError, match=r"--set population\.KEY=VALUE\.$"):
+        around("x\n1\n[space] no header\n3")
 
 
 def test_it_names_just_the_defaults_that_it_took(around):
@@ -115,10 +121,12 @@ def test_the_flags_change_a_scenario_too_whatever_its_ending(cli, scenario_file)
         (TOWNS, ["--format", "jpg"], "unknown format 'jpg'"),
         (RING, ["--weight", "people"], "--set population.file=FILE"),
         ("a,b,c\n1,2,3", [], "--set space.kind=network"),
+        ("x\n1\nb\n3", [], "--set population.KEY=VALUE"),
+        ("u,v,length\n1,2,x\n2,3,4", [], "--set space.KEY=VALUE"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )
-def test_bad_wishes_exit_2(cli, text, flags, cause):
+def test_bad_options_exit_2(cli, text, flags, cause):
     Path("file.csv").write_text(text)
     done = cli("run", "file.csv", *flags)
     assert (done.status, cause in done.err, Path("results").exists()) == (2, True, False)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from simulation.classroom.game.store import FORMAT, Store
-from simulation.classroom.lessons.shelf import earlier_editions
+from simulation.classroom.lessons.bundled import earlier_editions
 from tests.support import slow_except
 
 STORED = Path(__file__).parents[3] / "stored"
