@@ -109,7 +109,9 @@ def roads_of(table: Table, chosen: str | None) -> Roads | None:
         return Roads(lines, False)
     with blaming(f"{table.name}:"):
         is_angular = crs in ("degrees", "radians", "EPSG:4326")
-        system = None if is_angular else CoordinateSystem.named(str(crs), by_user=chosen is not None)
+        system = (
+            None if is_angular else CoordinateSystem.named(str(crs), by_user=chosen is not None)
+        )
     for row, parts in enumerate(lines):
         if system or crs == "radians":
             parts = [

@@ -11,8 +11,7 @@ from mechanisms.lotteries import lottery, pairs
 from mechanisms.pricing.clusters import euclidean, line
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, point_sets, searcher_on
-from tests.support import box, point_sets, slow_except
+from tests.support import box, point_sets, searcher_on, slow_except
 
 TRACKED = [
     *[

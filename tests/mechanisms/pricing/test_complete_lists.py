@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from mechanisms import Euclidean, create_mechanism
 from mechanisms.pricing.clusters import line
 from mechanisms.what_if import Viewpoint
-from tests.support import box, general_search, point_sets, searcher_on
-from tests.support import box, point_sets, slow_except
+from tests.support import box, general_search, point_sets, searcher_on, slow_except
 
 CLUSTERING = [
     *[(name, {"k": k}) for name in ("optimal", "k-means") for k in (2, 3, 4)],

@@ -10,8 +10,7 @@ from mechanisms import Euclidean, create_mechanism, geometric_median
 from mechanisms.base import PlainCurve
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, general_search, point_sets, searcher_on
-from tests.support import box, point_sets, slow_except
+from tests.support import box, general_search, point_sets, searcher_on, slow_except
 
 NAMES = ["optimal", "k-means", "optimal-second"]
 RULES = pytest.mark.parametrize("name", NAMES)

@@ -20,8 +20,8 @@ from tests.support import (
     point_sets,
     scenario,
     searcher_on,
+    slow_case,
 )
-from tests.support import BUILT_IN, box, dimensions_of, plain_cost, point_sets, scenario, slow_case
 
 EVERY = [(name, d) for name, kind in BUILT_IN.items() for d in dimensions_of(kind) if d < 3]
 TRUTHFUL = [(name, d) for name, d in EVERY if BUILT_IN[name].strategyproof != "no"]

@@ -14,8 +14,7 @@ from mechanisms import InputError
 from simulation.classroom.lessons.dealing import by_quota
 from simulation.classroom.referee.attack import Town
 from tests.simulation.classroom.classes import Hall
-from tests.support import searcher_on
-from tests.support import slow_case
+from tests.support import searcher_on, slow_case
 
 NOTES = Path(__file__).parents[4] / "docs" / "lessons"
 CLASSES = 100
