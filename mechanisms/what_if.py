@@ -55,11 +55,6 @@ class Viewpoint:
         costs = self.space.distances(self.home[None], np.atleast_2d(facilities[0]))[0]
         return np.minimum(costs, self.cost(*facilities[1:])) if facilities[1:] else costs
 
-    def fixed(self, placement: Floats) -> CostCurve:
-        """The curve when no report moves the facilities."""
-        cost = self.cost(placement).min()
-        return lambda tries: np.full(len(tries), cost)
-
     def ranked(self, tries: Floats, rank: int) -> Floats:
         """For each try, the report that would have this rank from 0, axis by axis."""
         return np.minimum(np.maximum(tries, self._padded_order[rank]), self._padded_order[rank + 1])

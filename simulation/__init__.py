@@ -9,28 +9,16 @@ from typing import TYPE_CHECKING, Any
 from simulation.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from simulation.model import FacilityModel
-    from simulation.results import Results, play
-    from simulation.study.audit import audit
-    from simulation.study.claims import reproduce
-    from simulation.study.comparison import compare
-    from simulation.study.equilibria import equilibria
-    from simulation.study.proofs import prove
-    from simulation.study.sweep import sweep
-    from simulation.study.worst_case import worst_case
-
-__all__ = [
-    "FacilityModel",
-    "Results",
-    "audit",
-    "compare",
-    "equilibria",
-    "play",
-    "prove",
-    "reproduce",
-    "sweep",
-    "worst_case",
-]
+    from simulation.model import FacilityModel as FacilityModel
+    from simulation.results import Results as Results
+    from simulation.results import play as play
+    from simulation.study.audit import audit as audit
+    from simulation.study.claims import reproduce as reproduce
+    from simulation.study.comparison import compare as compare
+    from simulation.study.equilibria import equilibria as equilibria
+    from simulation.study.proofs import prove as prove
+    from simulation.study.sweep import sweep as sweep
+    from simulation.study.worst_case import worst_case as worst_case
 
 _MODULES = {
     "FacilityModel": "model",
@@ -44,6 +32,7 @@ _MODULES = {
     "sweep": "study.sweep",
     "worst_case": "study.worst_case",
 }
+__all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:

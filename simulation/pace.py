@@ -55,7 +55,8 @@ def slow_run_warning(world: World, saving: bool) -> str | None:
     ) -> float:
         with_regret = scenario.model_copy(update={"rounds": rounds}).rounds_with_regret * regret
         playing = sum(_scaled(timings, n, rounds, with_regret) for timings in samples)
-        return playing + log * _logging_seconds(world, n, rounds)
+        values = scenario.log.rows(n, rounds) * (3 * world.population.space.dimensions + 1)
+        return playing + log * len(samples) * values * SECONDS_A_VALUE_LOGGED
 
     if (total := seconds()) < SLOW_SECONDS:
         return None
@@ -100,13 +101,6 @@ def _effort(world: World) -> float:
     breadth = 1 + len(space.nodes) // 500 if isinstance(space, Network) else space.dimensions**2
     searching = scenario.rounds_with_regret or any(each.strategy.searches for each in world.groups)
     return n * (scenario.rounds + 1) * effort * breadth / (1 if searching else 10)
-
-
-def _logging_seconds(world: World, n: int, rounds: int) -> float:
-    log, dimensions = world.scenario.log, world.population.space.dimensions
-    logged = {"every": rounds // log.step + 1, "final": 1, "never": 0}[log.agents]
-    rows = len(world.mechanisms) * logged * min(n, log.sample or n)
-    return rows * (3 * dimensions + 1) * SECONDS_A_VALUE_LOGGED
 
 
 def _scaled(samples: list[Timing], n: int, rounds: int, rounds_with_regret: int) -> float:

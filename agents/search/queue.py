@@ -18,7 +18,6 @@ from agents.search.response import (
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import portable
 from mechanisms.pricing.trackers.protocol import (
-    CompleteTracker,
     Tracker,
     candidates,
     focus,
@@ -84,7 +83,7 @@ def act(action: int, figures: Floats, home: Floats, best: Floats, report: Floats
 
 @portable
 def respond_in_turn(
-    tracker: CompleteTracker, crowd: Crowd, queue: Ints, action: int
+    tracker: Tracker, crowd: Crowd, queue: Ints, action: int
 ) -> tuple[Floats, Floats]:
     """Each agent's best report and its figures. A move is made before the next agent's turn."""
     homes, found = prefetched(tracker, crowd, queue)

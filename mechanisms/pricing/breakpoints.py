@@ -14,6 +14,7 @@ import numpy as np
 from mechanisms.arrays import Floats
 from mechanisms.compilation import portable
 from mechanisms.solvers.line import TIE
+from mechanisms.solvers.portable import sort_pairs
 
 # Shares of a typical distance. A report goes this far past a breakpoint if every bit nearer pays:
 # a tenth of the search's tolerance.
@@ -42,12 +43,12 @@ def median_candidates(
     for row in range(len(curves)):
         for field in range(LOW, BEND + 1):
             place = curves[row, field]
-            if low < place < high and not _is_listed(bends, count, place):
+            if low < place < high and place not in bends[:count, 0]:
                 least = _envelope(curves, place)
                 if _total(curves, row, place) <= least + tie_width(least, noise, k):
                     bends[count, 0], bends[count, 1] = place, tie_width(least, noise, k)
                     count += 1
-    _sort(bends, count)
+    sort_pairs(bends[:count])
 
     # Between two bends, whatever can win is a rising, a flat or a falling line.
     points, filled = np.empty((3 * count, 2)), 0
@@ -103,25 +104,6 @@ def _add_crossings(
             points[filled, 0], points[filled, 1] = place, tie_width(top, noise, k)
             filled += 1
     return filled
-
-
-@portable
-def _is_listed(points: Floats, count: int, place: float) -> bool:
-    for row in range(count):  # noqa: SIM110  (numba has no generators)
-        if points[row, 0] == place:
-            return True
-    return False
-
-
-@portable
-def _sort(points: Floats, count: int) -> None:
-    """Insertion sort of the first rows: they are few, and NumPy's sort is slow to compile."""
-    for row in range(1, count):
-        place, blur, slot = points[row, 0], points[row, 1], row
-        while slot and points[slot - 1, 0] > place:
-            points[slot, 0], points[slot, 1] = points[slot - 1, 0], points[slot - 1, 1]
-            slot -= 1
-        points[slot, 0], points[slot, 1] = place, blur
 
 
 @portable

@@ -22,7 +22,6 @@ from mechanisms.solvers.hull import project_on_hull
 class Mean(Mechanism):
     """The mean of the reports."""
 
-    name = "mean"
     reads = ("reports",)
     strategyproof = "no"
     source = "its equilibrium by Renault and Trannoy"
@@ -39,7 +38,6 @@ class TrimmedMean(Mechanism):
     """The mean of the reports, without the extreme ones. Along each axis it drops the share `trim`
     on each side."""
 
-    name = "trimmed-mean"
     reads = ("reports",)
     strategyproof = "no"
 
@@ -60,7 +58,6 @@ class TrimmedMean(Mechanism):
 class Midrange(Mechanism):
     """The middle of the smallest box that holds every report."""
 
-    name = "midrange"
     reads = ("reports",)
     strategyproof = "no"
 
@@ -76,7 +73,6 @@ class Optimal(Mechanism):
     """The best places for the reports, as if all were true. These are the k-median: the `k`
     facilities with the least total distance. No lie pays if k = 1 on the line or a tree."""
 
-    name = "optimal"
     spaces = ("any",)
     facilities = "k"
     reads = ("reports",)
@@ -123,7 +119,6 @@ class OptimalSecond(WithFirst):
     """The best facility to add to one that stands already. That one is at `first`, and the reports
     are taken as true."""
 
-    name = "optimal-second"
     strategyproof = "no"
     source = f"the lie by {PAPER}"
 
@@ -139,7 +134,6 @@ class ConvexHull(WithPoint):
     """A predicted point, moved into the convex hull of the reports. It is `point`, or by default
     the geometric median of the predictions."""
 
-    name = "convex-hull"
     spaces = ("plane",)
     strategyproof = "no"
     source = f"the lie by {PAPER}"
@@ -157,7 +151,6 @@ class ClampedPredictAndChoose(WithBigCluster):
     clamped to the range of the reports, and the second is drawn by distance from the clamped
     point."""
 
-    name = "clamped-predict-and-choose"
     facilities = 2
     strategyproof = "no"
     source = f"the other reading of a suggestion by {PAPER}"

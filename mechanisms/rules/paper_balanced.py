@@ -21,7 +21,6 @@ class BalancedK(WithBalance):
     which each centre must be the nearest for a share β of them, so that a few wrong predictions
     cannot claim a facility."""
 
-    name = "balanced-k"
     spaces = ("any",)
     facilities = "k"
     reads: ClassVar[tuple[str, ...]] = ("predictions",)
@@ -78,7 +77,6 @@ class BoundedBalancedK(BalancedK):
     """Like `balanced-k`, but kept within the range of the reports. Each centre is clamped to the
     smallest box that holds them."""
 
-    name = "bounded-balanced-k"
     spaces = ("euclidean",)
     reads = ("reports", "predictions")
     guarantee = ""
@@ -98,7 +96,6 @@ class SecondProportional(WithFirst):
     """Adds a second facility at a random report, favouring far ones. The first stands at `first`,
     and a report is drawn in proportion to its distance from it."""
 
-    name = "second-proportional"
     spaces = ("any",)
     strategyproof = "yes"
     guarantee = "3 on the line, against the best second facility"
@@ -119,7 +116,6 @@ class BigClusterCenter(WithBigCluster):
     """The centre of the larger of two clusters of predictions. The two are the predictions'
     balanced 2-median, as in `balanced-k`."""
 
-    name = "big-cluster-center"
     reads = ("predictions",)
     strategyproof = "yes"
     guarantee = "1.8 + O(δ) for the big cluster of an unbalanced instance; 5/3 is reached"
@@ -136,7 +132,6 @@ class PredictAndChoose(WithBigCluster):
     (`big-cluster-center`). The second goes to a report, drawn in proportion to its distance from
     the first."""
 
-    name = "predict-and-choose"
     facilities = 2
     strategyproof = "yes"
     guarantee = "3.6 + O(δ)"
@@ -156,7 +151,6 @@ class BoundedPredictAndChoose(WithBigCluster):
     """Like `predict-and-choose`, but moved among the reports after the draw. Once the second
     facility is drawn, the first is clamped to the range of the reports."""
 
-    name = "bounded-predict-and-choose"
     facilities = 2
     strategyproof = "checked"
     source = f"suggested by {PAPER}; the order of the steps is ours"

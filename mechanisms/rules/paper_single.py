@@ -19,7 +19,6 @@ class BestChoice(Mechanism):
     of the predictions if 1 + 4δ/(1−2δ) ≤ √d, and otherwise the median of the reports along each
     axis."""
 
-    name = "best-choice"
     strategyproof = "yes"
     guarantee = "min(1 + 4δ/(1−2δ), √d)"
     source = PAPER
@@ -64,7 +63,6 @@ class BoundedBestChoice(BestChoice):
     """Like `best-choice`, but kept within the range of the reports. Its point is clamped to the
     smallest box that holds them."""
 
-    name = "bounded-best-choice"
     guarantee = "as `best-choice`; 2n + 1 without MAC"
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
@@ -87,7 +85,6 @@ class BoundingBox(WithPoint):
     """A predicted point, kept within the range of the reports. It is `point`, or by default the
     geometric median of the predictions, clamped to the smallest box that holds the reports."""
 
-    name = "bounding-box"
     strategyproof = "yes"
     guarantee = "2n + 1; n − 1 is reached"
     source = f"{PAPER}, after Agrawal et al."

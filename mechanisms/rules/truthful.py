@@ -36,7 +36,6 @@ class Median(Mechanism):
     """The middle report, along each axis separately. Of two middle ones it takes the lower. On a
     tree it is the median node nearest to the tree's first node."""
 
-    name = "median"
     spaces = ("euclidean", "tree")
     reads = ("reports",)
     strategyproof = "yes"
@@ -58,7 +57,6 @@ class MedianWithAdvice(WithPoint):
     """The median of the reports and of extra votes for a predicted point. There are ⌊cn⌋ such
     votes, for `point` or by default for the geometric median of the predictions."""
 
-    name = "median-with-advice"
     strategyproof = "yes"
     guarantee = "in the plane √(2c²+2)/(1+c) with perfect advice, √(2c²+2)/(1−c) with any"
     source = "Agrawal et al."
@@ -88,7 +86,6 @@ class FollowPredictions(Mechanism):
     """The best places for the predictions, as if all were right. These are their k-median, and the
     reports are ignored."""
 
-    name = "follow-predictions"
     spaces = ("any",)
     facilities = "k"
     reads = ("predictions",)
@@ -121,7 +118,6 @@ class FollowPredictions(Mechanism):
 class TwoExtremes(Mechanism):
     """One facility at the lowest report, and one at the highest."""
 
-    name = "two-extremes"
     spaces = ("line",)
     facilities = 2
     reads = ("reports",)
@@ -144,7 +140,6 @@ class Percentile(Mechanism):
     """Facilities at fixed percentiles of the reports. For each of the `quantiles` q it takes the
     report of rank ⌊q(n−1)⌋, counted from 0, along each axis."""
 
-    name = "percentile"
     facilities = "quantiles"
     reads = ("reports",)
     strategyproof = "yes"
@@ -167,7 +162,6 @@ class InnerPoints(Mechanism):
     """Facilities at the two middle reports. They are those of ranks ⌊n/2⌋ and ⌊n/2⌋ + 1, counted
     from 1. This is the rule without predictions that the paper sets against `balanced-k`."""
 
-    name = "inner-points"
     spaces = ("line",)
     facilities = 2
     reads = ("reports",)
@@ -196,7 +190,6 @@ class RotatedMedian(Mechanism):
     """The median along two axes that are turned by a random angle. The angle is one of `angles`
     equal steps of a quarter turn, each as likely as any other."""
 
-    name = "rotated-median"
     spaces = ("plane",)
     reads = ("reports",)
     strategyproof = "yes"
@@ -225,7 +218,6 @@ class RotatedMedian(Mechanism):
 class RandomDictator(Mechanism):
     """One report drawn at random, each as likely as any other."""
 
-    name = "random-dictator"
     spaces = ("any",)
     reads = ("reports",)
     strategyproof = "yes"
@@ -259,7 +251,6 @@ class Proportional(_Pairs):
     """Two reports drawn at random, the second likely far from the first. The first is drawn
     uniformly, and the second in proportion to its distance from the first."""
 
-    name = "proportional"
     spaces = ("any",)
     strategyproof = "yes"
     guarantee = "4"
@@ -274,7 +265,6 @@ class Proportional(_Pairs):
 class GlobalPair(_Pairs):
     """Two reports drawn together, in proportion to their distance."""
 
-    name = "global-pair"
     spaces = ("line",)
     strategyproof = "checked"
     source = PREPRINTS
@@ -286,7 +276,6 @@ class ProportionalPairMix(_Pairs):
     """A coin toss between `proportional` and `global-pair`. The first is played with probability (5
     + 4√3)/23."""
 
-    name = "proportional-pair-mix"
     spaces = ("line",)
     strategyproof = "checked"
     guarantee = "none proven here; worst found: 3.519"
@@ -301,7 +290,6 @@ class AnchorAndStretch(Mechanism):
     report farthest from the anchor, or further if need be, until it is twice as far from the anchor
     as any report on the anchor's other side."""
 
-    name = "anchor-and-stretch"
     spaces = ("line",)
     facilities = 2
     strategyproof = "checked"

@@ -83,6 +83,12 @@ class LogSection(Section):
     step: Count = 1
     sample: Count | None = None
 
+    def rows(self, n: int, rounds: int) -> int:
+        """The rows that each mechanism adds to agents.csv."""
+        # Round 0, every step-th round after it, and the last.
+        every = 1 + -(-rounds // self.step)
+        return {"every": every, "final": 1, "never": 0}[self.agents] * min(n, self.sample or n)
+
 
 class MechanismEntry(Section):
     name: str

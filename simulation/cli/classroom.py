@@ -3,36 +3,26 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from scenarios.loading import load_scenario
 from simulation.cli import terminal
+from simulation.cli.terminal import flag, option
 from simulation.output.folders import check_folder, fresh_folder
 
 FIRST_LESSON = "lesson-mean-and-median"
 DATABASE = Path("classroom.sqlite")
 
-DatabaseOption = Annotated[Path, typer.Option(metavar="FILE", help="Where the games are kept.")]
-PortOption = Annotated[
-    int,
-    typer.Option(metavar="P", min=0, max=65535, help="The port to listen on; 0 picks a free one."),
-]
+DatabaseOption = Annotated[Path, option("FILE", "Where the games are kept.")]
 
 
 def classroom_command(
     scenario: terminal.ScenarioArgument = FIRST_LESSON,
-    host: Annotated[
-        str, typer.Option(metavar="H", help="The address to listen on; by default all.")
-    ] = "0.0.0.0",
-    port: PortOption = 8000,
+    host: Annotated[str, option("H", "The address to listen on; by default all.")] = "0.0.0.0",
+    port: terminal.PortOption = 8000,
     public_url: Annotated[
-        str | None,
-        typer.Option(metavar="URL", help="The address of a reverse proxy that students use."),
+        str | None, option("URL", "The address of a reverse proxy that students use.")
     ] = None,
     db: DatabaseOption = DATABASE,
-    new: Annotated[
-        bool, typer.Option("--new", help="Start a new game, and do not resume the last.")
-    ] = False,
+    new: Annotated[bool, flag("--new", "Start a new game, and do not resume the last.")] = False,
     settings: terminal.SetOption = None,
     plugin: terminal.PluginOption = None,
 ) -> None:
@@ -46,13 +36,9 @@ def classroom_command(
 
 
 def practice_command(
-    lesson: Annotated[
-        str, typer.Argument(metavar="LESSON", help="A scenario file, or the name of a bundled one.")
-    ] = FIRST_LESSON,
-    bots: Annotated[
-        int, typer.Option(metavar="N", min=1, max=200, help="How many bots play.")
-    ] = 11,
-    port: PortOption = 0,
+    lesson: Annotated[str, terminal.scenario_argument("LESSON", terminal.SCENARIO)] = FIRST_LESSON,
+    bots: Annotated[int, option("N", "How many bots play.", min=1, max=200)] = 11,
+    port: terminal.PortOption = 0,
     settings: terminal.SetOption = None,
     plugin: terminal.PluginOption = None,
 ) -> None:
@@ -65,10 +51,7 @@ def practice_command(
 def export_command(
     db: DatabaseOption = DATABASE,
     game: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help="Which game; by default the last in which a round was played."
-        ),
+        int | None, option("N", "Which game; by default the last in which a round was played.")
     ] = None,
     out: terminal.OutOption = None,
     overwrite: terminal.OverwriteOption = False,

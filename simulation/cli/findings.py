@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
 from rich.table import Table
 
 from simulation.cli import terminal
+from simulation.cli.terminal import flag
 from simulation.output.folders import check_folder, fresh_folder
-from simulation.output.wording import counted, in_a_sentence, point_text
+from simulation.output.wording import point_text
+from simulation.phrases import counted, in_a_sentence
 from simulation.study.findings import Findings
 
-FailOnLieOption = Annotated[bool, typer.Option("--fail-on-lie", help="Exit with 1 if a lie pays.")]
+FailOnLieOption = Annotated[bool, flag("--fail-on-lie", "Exit with 1 if a lie pays.")]
 MOST_PLACES_SHOWN = 12
 
 

@@ -16,18 +16,16 @@ from simulation.cli.findings import (
     table_and_notes,
     who_lives_where,
 )
-from simulation.output.wording import counted, ratio_text
+from simulation.cli.terminal import option
+from simulation.phrases import counted, ratio_text
 from simulation.study.findings import Findings
 
 
 def prove_command(
     mechanism: terminal.RequiredMechanismOption,
-    n: Annotated[
-        str, typer.Option("-n", metavar="N", help="How many agents; or a range, such as 3..8.")
-    ],
+    n: Annotated[str, option("N", "How many agents; or a range, such as 3..8.", "-n")],
     work: Annotated[
-        float,
-        typer.Option(metavar="X", help="Allow X times the usual work, which is about two minutes."),
+        float, option("X", "Allow X times the usual work, which is about two minutes.")
     ] = 1,
     settings: terminal.SetOption = None,
     out: terminal.OutOption = None,

@@ -9,9 +9,11 @@ from scenarios.files.inputs import Inputs
 from scenarios.loading import load_scenario
 from scenarios.world import World
 from simulation.cli import terminal
+from simulation.cli.terminal import option
 from simulation.output import wording
 from simulation.output.folders import check_folder, fresh_folder
 from simulation.pace import slow_run_warning
+from simulation.phrases import counted
 from simulation.record.room import check_room
 
 
@@ -24,16 +26,11 @@ def run_command(
         ),
     ] = "demo",
     weight: Annotated[
-        str | None,
-        typer.Option(metavar="COLUMN", help="Draw people by this column of head counts."),
+        str | None, option("COLUMN", "Draw people by this column of head counts.")
     ] = None,
-    n: Annotated[
-        int | None, typer.Option("-n", metavar="N", min=1, help="How many people.")
-    ] = None,
-    k: Annotated[
-        int | None, typer.Option("-k", metavar="K", min=1, max=10_000, help="How many facilities.")
-    ] = None,
-    rounds: Annotated[int | None, typer.Option(metavar="R", min=0, help="How many rounds.")] = None,
+    n: Annotated[int | None, option("N", "How many people.", "-n", min=1)] = None,
+    k: Annotated[int | None, option("K", "How many facilities.", "-k", min=1, max=10_000)] = None,
+    rounds: Annotated[int | None, option("R", "How many rounds.", min=0)] = None,
     settings: terminal.SetOption = None,
     mechanism: terminal.MechanismOption = None,
     seed: terminal.SeedOption = None,
@@ -108,5 +105,5 @@ def run_command(
             f"To change anything, edit {folder / 'scenario.toml'} and run that file."
         )
     if world.warnings:
-        count = wording.counted(len(world.warnings), "warning")
+        count = counted(len(world.warnings), "warning")
         screen.print(f"Before you rely on this, read the {count} above.", style="yellow")

@@ -15,29 +15,21 @@ from simulation.cli.findings import (
     table_and_notes,
     who_lives_where,
 )
-from simulation.output.wording import counted, number, ratio_text
+from simulation.cli.terminal import option
+from simulation.phrases import counted, number, ratio_text
 from simulation.study.findings import Findings
 from simulation.study.tables import sizes_tried
 
+AUDITED = "The scenario to search. Without one, random instances are generated."
+
 
 def audit_command(
-    scenario: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[SCENARIO]",
-            help="The scenario to search. Without one, random instances are generated.",
-            autocompletion=terminal.scenario_names,
-        ),
-    ] = None,
+    scenario: Annotated[str | None, terminal.scenario_argument("[SCENARIO]", AUDITED)] = None,
     mechanism: terminal.MechanismOption = None,
-    coalition: Annotated[
-        int, typer.Option(metavar="N", help="Also try lies by up to N agents together.")
-    ] = 1,
+    coalition: Annotated[int, option("N", "Also try lies by up to N agents together.")] = 1,
     instances: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help=f"How many instances to generate; at most {limits.INSTANCES.most:,}."
-        ),
+        option("N", f"How many instances to generate; at most {limits.INSTANCES.most:,}."),
     ] = None,
     settings: terminal.SetOption = None,
     seed: terminal.SeedOption = None,
@@ -52,10 +44,11 @@ def audit_command(
 
     destination = Destination("audit", out, overwrite, as_json, plugin)
     with terminal.progress("Searching", None) as tick:
+        overrides, rules = terminal.overrides(settings, seed), mechanism or ()
         findings = audit(
             scenario,
-            terminal.overrides(settings, seed),
-            mechanisms=mechanism or (),
+            overrides,
+            mechanisms=rules,
             coalition=coalition,
             instances=instances,
             _tick=tick,
@@ -103,9 +96,7 @@ def _print_audit(
 
 def compare_command(
     mechanism: terminal.RequiredMechanismOption,
-    seeds: Annotated[
-        int, typer.Option(metavar="N", help="How many populations of each kind to draw.")
-    ] = 10,
+    seeds: Annotated[int, option("N", "How many populations of each kind to draw.")] = 10,
     settings: terminal.SetOption = None,
     seed: terminal.SeedOption = None,
     out: terminal.OutOption = None,
@@ -129,23 +120,12 @@ def _print_comparison(findings: Findings, destination: Destination) -> None:
 
 
 def worst_case_command(
-    mechanism: Annotated[
-        list[str],
-        typer.Option(
-            metavar="NAME",
-            help="The mechanism whose worst case to search for; may be repeated.",
-            autocompletion=terminal.mechanism_names,
-        ),
-    ],
+    mechanism: terminal.RequiredMechanismOption,
     delta: Annotated[
-        float | None,
-        typer.Option(metavar="D", help="The share of wrong predictions; by default 0.05."),
+        float | None, option("D", "The share of wrong predictions; by default 0.05.")
     ] = None,
     tries: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help=f"How many instances to try; at most {limits.TRIES.most:,}."
-        ),
+        int | None, option("N", f"How many instances to try; at most {limits.TRIES.most:,}.")
     ] = None,
     settings: terminal.SetOption = None,
     seed: terminal.SeedOption = None,
@@ -191,9 +171,9 @@ def equilibria_command(
     scenario: terminal.ScenarioArgument,
     starts: Annotated[
         int,
-        typer.Option(
-            metavar="N",
-            help="Start once from the truth and N - 1 times from random reports; "
+        option(
+            "N",
+            "Start once from the truth and N - 1 times from random reports; "
             f"at most {limits.STARTS.most:,}.",
         ),
     ] = 20,

@@ -8,38 +8,27 @@ import typer
 from mechanisms.errors import InputError
 from scenarios.loading import parse_value
 from simulation.cli import terminal
+from simulation.cli.terminal import flag, option
 from simulation.output.folders import fresh_folder
-from simulation.output.wording import counted
+from simulation.phrases import counted
 
 
 def sweep_command(
     scenario: terminal.ScenarioArgument,
     vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=A,B,C", help="Values for a key; several keys make a grid."),
+        list[str] | None, option("KEY=A,B,C", "Values for a key; several keys make a grid.")
     ] = None,
     zipped: Annotated[
         bool,
-        typer.Option(
-            "--zip", help="Combine the keys' first values, then their second, and so on: no grid."
-        ),
+        flag("--zip", "Combine the keys' first values, then their second, and so on: no grid."),
     ] = False,
-    seeds: Annotated[
-        int | None, typer.Option(metavar="N", help="Runs of each combination; by default 10.")
-    ] = None,
+    seeds: Annotated[int | None, option("N", "Runs of each combination; by default 10.")] = None,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder. An unfinished sweep in it is resumed."),
+        Path | None, option("DIR", "The folder. An unfinished sweep in it is resumed.")
     ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Local workers; by default one for each core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")
-    ] = None,
-    retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Play failed runs again.")
-    ] = False,
+    jobs: Annotated[int | None, option("N", "Local workers; by default one for each core.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Use this Dask cluster.")] = None,
+    retry_failed: Annotated[bool, flag("--retry-failed", "Play failed runs again.")] = False,
     formats: terminal.FormatOption = None,
     settings: terminal.SetOption = None,
     mechanism: terminal.MechanismOption = None,
@@ -96,7 +85,7 @@ def sweep_command(
 def _varied(options: list[str], zipped: bool) -> Any:
     """The --vary options as a grid or, with `zipped`, as a list of combinations."""
     grid: dict[str, list[Any]] = {}
-    for key, text in (terminal.split_setting(option, "--vary") for option in options):
+    for key, text in (terminal.split_setting(given, "--vary") for given in options):
         if key in grid:
             raise InputError(f"--vary {key} is given twice; list all its values in one")
         listed = parse_value(f"[{text}]")

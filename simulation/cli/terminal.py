@@ -47,63 +47,49 @@ def mechanism_names(incomplete: str) -> list[str]:
     return [name for name in MECHANISMS if name.startswith(incomplete)]
 
 
-ScenarioArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="SCENARIO",
-        help="A scenario file, or the name of a bundled one.",
-        autocompletion=scenario_names,
-    ),
-]
+def option(metavar: str, text: str, *names: str, **more: Any) -> Any:
+    """An option that takes a value, which the help calls `metavar`."""
+    return typer.Option(*names, metavar=metavar, help=text, **more)
+
+
+def flag(name: str, text: str) -> Any:
+    """An option that takes no value, and has no opposite."""
+    return typer.Option(name, help=text)
+
+
+def scenario_argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, autocompletion=scenario_names)
+
+
+def mechanism_option(text: str) -> Any:
+    return option(
+        "NAME", f"{text}; may be repeated.", "--mechanism", autocompletion=mechanism_names
+    )
+
+
+Texts = list[str] | None
+SCENARIO = "A scenario file, or the name of a bundled one."
+PLUGIN = "Load your own mechanisms, strategies and predictors by running this file."
+FORMAT = "Write each plot in this format too, beside its PNG; may be repeated."
+ScenarioArgument = Annotated[str, scenario_argument("SCENARIO", SCENARIO)]
 SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as predictor.delta=0.1."),
+    Texts, option("KEY=VALUE", "Change a key, such as predictor.delta=0.1.", "--set")
 ]
-MechanismOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--mechanism",
-        metavar="NAME",
-        help="Use this mechanism alone; may be repeated.",
-        autocompletion=mechanism_names,
-    ),
-]
-RequiredMechanismOption = Annotated[
-    list[str],
-    typer.Option(
-        "--mechanism",
-        metavar="NAME",
-        help="The mechanism; may be repeated.",
-        autocompletion=mechanism_names,
-    ),
-]
-SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed.")]
-JsonOption = Annotated[
-    bool, typer.Option("--json", help="Print only JSON, and write files only with --out.")
-]
-PluginOption = Annotated[
-    list[Path] | None,
-    typer.Option(
-        metavar="FILE.py",
-        help="Load your own mechanisms, strategies and predictors by running this file.",
-        callback=_loaded,
-    ),
-]
+MechanismOption = Annotated[Texts, mechanism_option("Use this mechanism alone")]
+RequiredMechanismOption = Annotated[list[str], mechanism_option("The mechanism")]
+SeedOption = Annotated[int | None, option("N", "Use this seed.")]
+JsonOption = Annotated[bool, flag("--json", "Print only JSON, and write files only with --out.")]
+PluginOption = Annotated[list[Path] | None, option("FILE.py", PLUGIN, callback=_loaded)]
 OutOption = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The results folder; by default a new one in results/."),
+    Path | None, option("DIR", "The results folder; by default a new one in results/.")
 ]
 FormatOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--format",
-        metavar="pdf|svg",
-        help="Write each plot in this format too, beside its PNG; may be repeated.",
-        callback=lambda names: checked_formats(names or ()),
-    ),
+    Texts,
+    option("pdf|svg", FORMAT, "--format", callback=lambda names: checked_formats(names or ())),
 ]
-OverwriteOption = Annotated[
-    bool, typer.Option("--overwrite", help="Replace the results that are in --out.")
+OverwriteOption = Annotated[bool, flag("--overwrite", "Replace the results that are in --out.")]
+PortOption = Annotated[
+    int, option("P", "The port to listen on; 0 picks a free one.", min=0, max=65535)
 ]
 
 

@@ -2,23 +2,17 @@
 
 from typing import Annotated
 
-import typer
-
 from scenarios.loading import load_scenario
 from scenarios.world import World
 from simulation.cli import terminal
+from simulation.cli.terminal import flag
 
 
 def view_command(
     scenario: terminal.ScenarioArgument = "demo",
-    port: Annotated[
-        int,
-        typer.Option(
-            metavar="P", min=0, max=65535, help="The port to listen on; by default a free one."
-        ),
-    ] = 0,
+    port: terminal.PortOption = 0,
     no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Print the page's address without opening it.")
+        bool, flag("--no-browser", "Print the page's address without opening it.")
     ] = False,
     settings: terminal.SetOption = None,
     mechanism: terminal.MechanismOption = None,

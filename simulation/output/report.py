@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scenarios.world import World
 from simulation.output import wording
+from simulation.phrases import number
 from simulation.record.run import Run
 
 MOST_LIARS_LISTED = 8
@@ -66,7 +67,7 @@ def _details(world: World, run: Run) -> dict[str, Any]:
         "rule": run.mechanism.summary().replace("`", ""),
         "source": run.mechanism.source,
         "facilities": wording.places_text(world, last.facilities),
-        "regret": None if run.last.max_regret is None else wording.number(run.last.max_regret),
+        "regret": None if run.last.max_regret is None else number(run.last.max_regret),
         "regret_exact": run.last.regret_exact,
         "strategies": [wording.strategy_row(row) for row in run.log.strategies[-1]],
         "liar_count": len(liars),
@@ -74,8 +75,8 @@ def _details(world: World, run: Run) -> dict[str, Any]:
             listed,
             wording.places_text(world, homes[listed]),
             wording.places_text(world, last.reports[listed]),
-            map(wording.number, last.costs[listed]),
-            map(wording.number, last.honest_costs[listed]),
+            map(number, last.costs[listed]),
+            map(number, last.honest_costs[listed]),
             strict=True,
         ),
     }

@@ -17,11 +17,7 @@ NUMBER_BYTES = 19
 
 
 def logged_rows(world: World) -> int:
-    """The rows that each mechanism adds to agents.csv."""
-    log, rounds, n = world.scenario.log, world.scenario.rounds, len(world.population.homes)
-    # Round 0, every step-th round after it, and the last.
-    every = 1 + -(-rounds // log.step)
-    return {"every": every, "final": 1, "never": 0}[log.agents] * min(n, log.sample or n)
+    return world.scenario.log.rows(len(world.population.homes), world.scenario.rounds)
 
 
 def check_room(world: World, folder: Path | None = None) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from simulation.output.notebook import ResultTable
-from simulation.output.wording import counted, number, ratio_text
+from simulation.phrases import counted, number, ratio_text
 
 Summary = dict[str, Any]
 

@@ -12,6 +12,7 @@ from simulation.output import wording
 from simulation.output.plots.map import draw_map
 from simulation.output.plots.ratio import draw_ratio
 from simulation.output.plots.style import png, styled
+from simulation.phrases import counted, ratio_text
 from simulation.record.run import Run
 from simulation.viewer.controls import ViewedModel, controls
 
@@ -59,10 +60,10 @@ def LastRound(model: ViewedModel) -> None:
 
 
 def _headline(world: World, run: Run) -> str:
-    last, everybody = run.last, wording.counted(len(world.population.homes), "agent")
+    last, everybody = run.last, counted(len(world.population.homes), "agent")
     return (
         f"Round {last.round:,} of {world.scenario.rounds:,} under {run.label}: "
-        f"{last.liars:,} of {everybody} lied, and the ratio is {wording.ratio_text(last.ratio)}."
+        f"{last.liars:,} of {everybody} lied, and the ratio is {ratio_text(last.ratio)}."
     )
 
 

@@ -13,7 +13,8 @@ from scipy.special import binom
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import kernel
 from mechanisms.solvers.euclidean import geometric_median
-from mechanisms.solvers.kernels.median import copy_into, medians_with, refine_median
+from mechanisms.solvers.kernels.median import medians_with, refine_median
+from mechanisms.solvers.portable import copy_into, sort_pairs
 
 ORDER = 6
 # Far reports lie this many times as far off as the median may move: 30^-7 is 5e-11.
@@ -35,15 +36,6 @@ class GeometricMedianTracker(NamedTuple):
     series: np.ndarray
     near: np.ndarray
     filled: Ints
-
-    def is_light(self) -> bool:
-        return False
-
-    def prefetch(self, queue: Ints) -> None:
-        pass
-
-    def leave(self, agent: int, report: Floats) -> None:
-        """`focus` leaves the agent out."""
 
     def focus(self, agent: int, home: Floats) -> None:
         others, centre, series = self.others, self.centre, self.series
@@ -103,7 +95,7 @@ class GeometricMedianTracker(NamedTuple):
                 x, y, start = centre[0] + radius * z.real, centre[1] + radius * z.imag, z
             else:
                 # Only on one line can medians tie, and only then does the order matter.
-                others = self.others if radius else _in_order(self.others)
+                others = self.others if radius else sort_pairs(self.others)
                 x, y = medians_with(others, tries[row : row + 1], centre)[0]
             costs[row] = np.sqrt((x - home[0]) ** 2 + (y - home[1]) ** 2)
 
@@ -187,18 +179,3 @@ def _solve(
         if not z.real**2 + z.imag**2 < 16:
             break
     return z, False
-
-
-@kernel()
-def _in_order(points: Floats) -> Floats:
-    """Shell's sort, in place: quick to compile, and quick once the points are in order."""
-    stride = len(points)
-    while stride > 1:
-        stride = max(1, stride * 5 // 11)
-        for index in range(stride, len(points)):
-            point, slot = (points[index, 0], points[index, 1]), index
-            while slot >= stride and (points[slot - stride, 0], points[slot - stride, 1]) > point:
-                copy_into(points[slot], points[slot - stride])
-                slot -= stride
-            points[slot, 0], points[slot, 1] = point
-    return points

@@ -26,12 +26,6 @@ class TwoMedianTracker(NamedTuple):
     contenders: Floats
     filled: Ints
 
-    def is_light(self) -> bool:
-        return False
-
-    def prefetch(self, queue: Ints) -> None:
-        pass
-
     def leave(self, agent: int, report: Floats) -> None:
         xs = self.reports
         for index in range(np.searchsorted(xs, report[0]), len(xs) - 1):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints, centroid
+from mechanisms.arrays import Floats, centroid
 
 
 class MeanTracker(NamedTuple):
@@ -14,18 +14,11 @@ class MeanTracker(NamedTuple):
     origin: Floats
     total: Floats
 
-    def is_light(self) -> bool:
-        return True
-
-    def prefetch(self, queue: Ints) -> None:
-        pass
+    is_light = True  # type: ignore[misc]
 
     def leave(self, agent: int, report: Floats) -> None:
         for axis in range(len(report)):
             self.total[axis] -= report[axis] - self.origin[axis]
-
-    def focus(self, agent: int, home: Floats) -> None:
-        pass
 
     def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:
         best = np.empty((1, len(home)))

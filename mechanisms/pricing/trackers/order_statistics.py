@@ -35,11 +35,7 @@ class RankTracker(NamedTuple):
     # For each agent, twice its slot plus its side.
     slots: np.ndarray
 
-    def is_light(self) -> bool:
-        return True
-
-    def prefetch(self, queue: Ints) -> None:
-        pass
+    is_light = True  # type: ignore[misc]
 
     def leave(self, agent: int, report: Floats) -> None:
         for index in range(len(self.ranks)):
@@ -52,9 +48,6 @@ class RankTracker(NamedTuple):
                     value, owner = values[side, 0], owners[side, 0]
                     _remove(values, owners, sizes, slots, side, 0)
                     _insert(values, owners, sizes, slots, 1 - side, -value, owner)
-
-    def focus(self, agent: int, home: Floats) -> None:
-        pass
 
     def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:
         ends = np.empty((2 * len(self.points), len(home)))

@@ -26,8 +26,7 @@ class DrawTracker(NamedTuple):
     # The others' total weight, and their weighted saving for the agent in focus; and a spare.
     summary: Floats
 
-    def is_light(self) -> bool:
-        return True
+    is_light = True  # type: ignore[misc]
 
     def prefetch(self, queue: Ints) -> None:
         rows, total = self.buckets[queue], 0.0

@@ -3,24 +3,21 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from mechanisms.arrays import Floats, Ints
+from mechanisms.arrays import Floats
 from mechanisms.compilation import once_loaded
 
 
 class Tracker(Protocol):
-    """An agent's turn is `leave`, `focus`, any number of `price`, and `join`."""
+    """An agent's turn is `leave`, `focus`, any number of `price`, and `join`.
 
-    def is_light(self) -> bool:
-        """Whether a turn takes a few steps, however many agents there are, and so suits Python too."""
+    Besides the two methods below, a tracker defines those of these that it needs:
 
-    def prefetch(self, queue: Ints) -> None:
-        """Read what these agents' turns will need, so as to wait for memory once and not each turn."""
-
-    def leave(self, agent: int, report: Floats) -> None:
-        """Take the agent's report out."""
-
-    def focus(self, agent: int, home: Floats) -> None:
-        """Work out whatever all of the agent's tries share."""
+    - `leave(agent, report)` takes the agent's report out.
+    - `focus(agent, home)` works out whatever all of the agent's tries share.
+    - `candidates(home, low, high, scale)` is `Shape.candidates` for the agent in focus.
+    - `prefetch(queue)` reads what these agents' turns will need, to wait for memory only once.
+    - `is_light = True` says that a turn takes a few steps, and so suits plain Python too.
+    """
 
     def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
         """Fill in the agent's exact expected cost for each try."""
@@ -29,11 +26,8 @@ class Tracker(Protocol):
         """Put the agent's report in."""
 
 
-class CompleteTracker(Tracker, Protocol):
-    """A tracker that also knows where a best response must lie. Its methods are portable."""
-
-    def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:
-        """`Shape.candidates` for the agent in focus, within the bounds `low` and `high`."""
+def _skip(*arguments: Any) -> None:
+    """Stands for a method that a tracker does without."""
 
 
 def _method(name: str) -> Callable[..., Any]:
@@ -43,12 +37,12 @@ def _method(name: str) -> Callable[..., Any]:
     """
 
     def call(tracker: Any, *arguments: Any) -> Any:
-        return getattr(tracker, name)(*arguments)
+        return getattr(tracker, name, _skip)(*arguments)
 
     def register() -> None:
         from numba.extending import overload
 
-        overload(call, strict=False)(lambda *types: getattr(types[0].instance_class, name))
+        overload(call, strict=False)(lambda *types: getattr(types[0].instance_class, name, _skip))
 
     once_loaded(register)
     return call

@@ -10,24 +10,10 @@ import numpy as np
 
 from mechanisms.arrays import ROUNDING, Floats
 from mechanisms.compilation import kernel
+from mechanisms.solvers.portable import copy_into, gap
 
 # Points are summed this many at a time, axis by axis, which the processor does in parallel.
 BLOCK = 256
-
-
-@kernel()
-def copy_into(target: Floats, source: Floats) -> None:
-    """Slice assignment would take seconds more to compile."""
-    for axis in range(len(source)):
-        target[axis] = source[axis]
-
-
-@kernel()
-def gap(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for axis in range(len(a)):
-        total += (a[axis] - b[axis]) ** 2
-    return math.sqrt(total)
 
 
 @kernel()

@@ -9,6 +9,7 @@ import numpy as np
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import kernel
 from mechanisms.solvers.kernels.table import swap
+from mechanisms.solvers.portable import sort_pairs
 
 # Sums may be regrouped, which lets the processor do them in parallel.
 PARALLEL = {"reassoc", "nsz"}
@@ -110,20 +111,6 @@ def _prices(costs: Floats, chosen: Ints, upper: float, steps: int) -> Floats:
 
 
 @kernel()
-def _descending(values: Floats) -> Ints:
-    """The indices by falling value: Shell's sort, which compiles far sooner than NumPy's."""
-    order, stride = np.arange(len(values)), len(values)
-    while stride > 1:
-        stride = max(1, stride * 5 // 11)
-        for index in range(stride, len(values)):
-            entry, slot = order[index], index
-            while slot >= stride and values[order[slot - stride]] < values[entry]:
-                order[slot], slot = order[slot - stride], slot - stride
-            order[slot] = entry
-    return order
-
-
-@kernel()
 def near_best(
     costs: Floats, chosen: Ints, upper: float, allowances: Floats, most_work: float
 ) -> tuple[Ints, Floats, bool]:
@@ -131,10 +118,11 @@ def near_best(
     `allowances`; those totals; and whether all were found within `most_work` costs read."""
     (sites, clients), k = costs.shape, len(chosen)
     prices = _prices(costs, chosen, upper, STEPS_A_SITE * (k - 1))
-    offered, earnings = _total(prices, prices), np.empty(sites)
+    offered, earnings, ranks = _total(prices, prices), np.empty(sites), np.empty((sites, 2))
     for site in range(sites):
         earnings[site] = offered - _total(prices, costs[site])
-    order = _descending(earnings)
+        ranks[site, 0], ranks[site, 1] = -earnings[site], site
+    order = sort_pairs(ranks)[:, 1].astype(np.intp)
     ceiling = upper + BOUND_ROUNDING * (abs(offered) + k * earnings[order[0]])
 
     # At each depth: the position in `order`, and what the clients pay, and would offer, given the
@@ -165,21 +153,8 @@ def near_best(
         total = _total(paid[depth], costs[site])
         if total <= ceiling + allowed:
             if count == len(totals):
-                found, totals = _doubled(found, totals)
+                found, totals = np.concatenate((found, found)), np.concatenate((totals, totals))
             for j in range(k):
                 found[count, j] = order[at[j]]
             totals[count], count = total, count + 1
     return found[:count], totals[:count], depth < 0
-
-
-@kernel()
-def _doubled(found: Ints, totals: Floats) -> tuple[Ints, Floats]:
-    more, more_totals = (
-        np.empty((2 * len(found), found.shape[1]), np.intp),
-        np.empty(2 * len(found)),
-    )
-    for row in range(len(found)):
-        more_totals[row] = totals[row]
-        for j in range(found.shape[1]):
-            more[row, j] = found[row, j]
-    return more, more_totals

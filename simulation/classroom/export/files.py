@@ -18,7 +18,7 @@ from simulation.classroom.referee.rounds import best_response_outcome
 from simulation.output.folders import SUMMARY, staged
 from simulation.output.report import PAGES
 from simulation.output.spreadsheets import write_rows
-from simulation.output.wording import counted, number, ratio_text
+from simulation.phrases import counted, number, ratio_text
 from simulation.version import __version__
 from simulation.workers import pack_everything
 

@@ -30,7 +30,7 @@ from simulation.classroom.server.credentials import projector_key
 from simulation.classroom.server.guards import LARGEST_MESSAGE
 from simulation.classroom.server.routes import create_app
 from simulation.loopback import LOOPBACK, loopback_only
-from simulation.output.wording import counted
+from simulation.phrases import counted
 
 # The share of a practice game's bots that lie when it pays. If all did, they would hide what the
 # player's own lie can do.

@@ -26,7 +26,8 @@ from simulation.output.plots.style import (
     window,
     within,
 )
-from simulation.output.wording import counted, mean_distance, number, ratio_text
+from simulation.output.wording import mean_distance
+from simulation.phrases import counted, number, ratio_text
 from simulation.record.run import Run
 
 MOST_MARKS = 20_000

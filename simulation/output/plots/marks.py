@@ -30,16 +30,8 @@ MARKS: dict[str, tuple[str, str, float]] = {
     "optimum": ("o", "black", 17),
     "facility": ("*", ORANGE, 16),
 }
-LEGEND = [
-    "listed place",
-    "home",
-    "honest report",
-    "prediction",
-    "wrong prediction",
-    "false report",
-    "optimum",
-    "facility",
-]
+LEGEND = ["listed place", "home", "honest report", "prediction", "wrong prediction"]
+LEGEND += [name for name in MARKS if name not in LEGEND]
 # In the plane, all other marks lie under these: a cloud of predictions would bury the people.
 LAYERS = {"home": 2, "false report": 2, "optimum": 3, "facility": 3}
 # On a line, each kind has a row. Wrong predictions have their own, so that they hide no right one.

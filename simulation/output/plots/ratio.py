@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from simulation.output.plots.marks import flag_above
 from simulation.output.plots.style import GREY, PALE, SERIES, legend, panels, rounds_axis, short
-from simulation.output.wording import number
+from simulation.phrases import number
 from simulation.record.run import Run
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from mechanisms.arrays import Floats, Ints, evenly_picked
 from scenarios.maps.outline import CREDIT
 from scenarios.world import World
-from simulation.output import wording
 from simulation.output.plots.backdrop import scale_bar
 from simulation.output.plots.basemap import Basemap, basemap_of
 from simulation.output.plots.map import map_view
 from simulation.output.plots.style import pinned
+from simulation.phrases import counted, in_a_sentence, ratio_text
 from simulation.record.run import Run
 
 # Points are whole numbers, with this many across the view.
@@ -54,8 +54,8 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
                     "to": placed(reports[moved], rows[moved]) if moved.any() else [],
                     "lies": (reports != own).any(axis=1)[moved].astype(int).tolist(),
                     "facilities": placed(facilities, 40),
-                    "caption": f"{wording.counted(figures.liars, 'liar')}, "
-                    f"ratio {wording.ratio_text(figures.ratio)}",
+                    "caption": f"{counted(figures.liars, 'liar')}, "
+                    f"ratio {ratio_text(figures.ratio)}",
                 }
             )
             before = reports
@@ -75,7 +75,7 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
         "on_line": len(low) == 1,
         "rounds": rounds.tolist(),
         "panels": panels,
-        "sample": f"It shows {wording.in_a_sentence(parts, 'and')}." if parts else "",
+        "sample": f"It shows {in_a_sentence(parts, 'and')}." if parts else "",
         **_ground(basemap, low, high, scale),
     }
 

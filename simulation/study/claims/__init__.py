@@ -1,15 +1,21 @@
 """The numbers of Barak, Gupta and Talgam-Cohen's paper, each beside a measurement."""
 
 from collections.abc import Sequence
+from inspect import isgeneratorfunction
 
 from simulation.output.plots.files import figure_files
 from simulation.study.claims import literal, one_facility, robustness, two_facilities
-from simulation.study.claims.claim import CHECKS
 from simulation.study.claims.plot import draw_ratio_against_delta
 from simulation.study.findings import Findings, Tick, idle
 from simulation.study.tables import claims_table
 
-__all__ = ["CHECKS", "literal", "one_facility", "reproduce", "robustness", "two_facilities"]
+# Each public generator of these modules is a check, which yields claims.
+CHECKS = [
+    function
+    for module in (robustness, one_facility, two_facilities, literal)
+    for name, function in vars(module).items()
+    if isgeneratorfunction(function) and not name.startswith("_")
+]
 
 
 def reproduce(*, _tick: Tick = idle, _formats: Sequence[str] = ()) -> Findings:
@@ -25,10 +31,8 @@ def reproduce(*, _tick: Tick = idle, _formats: Sequence[str] = ()) -> Findings:
         value, and whether it "holds". `save` also writes a plot of the ratios against δ.
     """
     claims = []
-    for module in (robustness, one_facility, two_facilities, literal):
-        for check in CHECKS:
-            if check.__module__ == module.__name__:
-                claims += [claim.described() for claim in check()]
-                _tick()
+    for check in CHECKS:
+        claims += [claim.described() for claim in check()]
+        _tick()
     plots = figure_files({"ratio-against-delta": draw_ratio_against_delta()}, _formats)
     return Findings(claims_table, {"claims": claims}, plots)

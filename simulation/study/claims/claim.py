@@ -1,7 +1,6 @@
 """A claim, and the means by which claims are measured."""
 
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -49,14 +48,12 @@ class Claim:
         }
 
 
-Check = Callable[[], Iterator[Claim]]
-CHECKS: list[Check] = []
+def example(name: str, measured: float, expected: float, how: str, witness: Any = None) -> Claim:
+    return Claim(name, measured, "==", expected, how, "example", witness)
 
 
-def check(measure: Check) -> Check:
-    """Register a function that yields claims."""
-    CHECKS.append(measure)
-    return measure
+def exceeds(name: str, measured: float, stated: float, how: str, witness: Any) -> Claim:
+    return Claim(name, measured, ">", stated, how, "counterexample", witness)
 
 
 def scenario(homes: list[Any], mechanism: dict[str, Any], **tables: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import mechanisms as m
 from mechanisms.solvers.balanced.search import is_balanced
 from simulation.study.claims.claim import (
     Claim,
-    check,
+    exceeds,
     gain_of_lie,
     outcome,
     scenario,
@@ -19,7 +19,6 @@ from simulation.study.claims.two_facilities import far_town
 from simulation.study.instance import Instance
 
 
-@check
 def b_needs_a_tiny_delta() -> Iterator[Claim]:
     n, space = 900, m.Euclidean([0, 1])
 
@@ -39,15 +38,11 @@ def b_needs_a_tiny_delta() -> Iterator[Claim]:
     yield Claim(name, largest, "==", 1 / 90, method, "counterexample", witness)
 
 
-@check
 def the_o_delta_term_matters() -> Iterator[Claim]:
     tables, name = far_town(0.005, 200), "3.6 alone is no bound, even where the proof applies"
-    yield Claim(
-        name, outcome(tables)["ratio"], ">", 3.6, "δ = 0.005, n = 200", "counterexample", tables
-    )
+    yield exceeds(name, outcome(tables)["ratio"], 3.6, "δ = 0.005, n = 200", tables)
 
 
-@check
 def balanced_centres_leave_the_points() -> Iterator[Claim]:
     homes = [1, 2, 3, 3, 7, 11]
     tables, space = scenario(homes, {"name": "balanced-k", "beta": 0.5}), m.Euclidean.around(homes)
@@ -57,29 +52,12 @@ def balanced_centres_leave_the_points() -> Iterator[Claim]:
         m.social_cost(rows, pair) for pair in pairs if is_balanced(space, rows, pair, 3)
     )
     name = "The best balanced centres need not be data points"
-    yield Claim(
-        name,
-        on_points,
-        ">",
-        best,
-        "the best data points against the optimum",
-        "counterexample",
-        tables,
-    )
+    yield exceeds(name, on_points, best, "the best data points against the optimum", tables)
     halves = sum(m.k_median(half, 1).cost for half in (homes[:3], homes[3:]))
     name = "The best balanced centres need not be their clusters' medians"
-    yield Claim(
-        name,
-        best,
-        ">",
-        halves,
-        "the optimum against the two halves' medians",
-        "counterexample",
-        tables,
-    )
+    yield exceeds(name, best, halves, "the optimum against the two halves' medians", tables)
 
 
-@check
 def clamping() -> Iterator[Claim]:
     predictor = {"delta": 0.05, "locations": [100] * 8}
     homes, bounds = [0, 0, 1, 1, 1, 1, 1, 2], {"bounds": [0, 100]}
@@ -94,25 +72,14 @@ def clamping() -> Iterator[Claim]:
         tables = scenario([0, 0, 1, 1], {"name": mechanism}, predictor={"locations": [0.5] * 4})
         run, name = outcome(tables), f"{mechanism} has no O(n) fallback"
         method = "its cost against n times the optimum, which is 0"
-        yield Claim(
-            name, run["social_cost"], ">", 4 * run["optimum"], method, "counterexample", tables
-        )
+        yield exceeds(name, run["social_cost"], 4 * run["optimum"], method, tables)
 
 
-@check
 def epsilon() -> Iterator[Claim]:
     predictor = {"epsilon": 25, "locations": [[25, 0], [0, 25], [16, 20]]}
     tables = scenario([[0, 0], [0, 0], [1, 0]], {"name": "best-choice"}, predictor=predictor)
     run, name = outcome(tables), "In the plane, noise can cost more than εn"
-    yield Claim(
-        name,
-        run["social_cost"],
-        ">",
-        run["optimum"] + 75,
-        "ε = 25, n = 3",
-        "counterexample",
-        tables,
-    )
+    yield exceeds(name, run["social_cost"], run["optimum"] + 75, "ε = 25, n = 3", tables)
 
     def against_safe_bound(case: Instance) -> float:
         noise, n = 0.1, len(case.homes)

@@ -13,7 +13,7 @@ import mechanisms as m
 from mechanisms.guarantees import median_robustness
 from simulation.study.claims.claim import (
     Claim,
-    check,
+    example,
     gain_of_lie,
     highest,
     no_lie,
@@ -28,20 +28,15 @@ TRIES = 400
 
 @cache
 def best_choice_ratio(delta: float, dimensions: int) -> float:
-    return highest(
-        "best-choice",
-        TRIES,
-        predictor__delta=delta,
-        space__dimensions=dimensions,
-        population__n=200,
-    )
+    keys = {"predictor__delta": delta, "space__dimensions": dimensions, "population__n": 200}
+    return highest("best-choice", TRIES, **keys)
 
 
-@check
 def best_choice() -> Iterator[Claim]:
     for delta, dimensions in ((0.05, 2), (0.2, 2), (0.2, 4)):
+        name = "best-choice has the ratio min(1 + 4δ/(1−2δ), √d)"
         yield Claim(
-            "best-choice has the ratio min(1 + 4δ/(1−2δ), √d)",
+            name,
             best_choice_ratio(delta, dimensions),
             "<=",
             min(median_robustness(delta), math.sqrt(dimensions)),
@@ -51,7 +46,6 @@ def best_choice() -> Iterator[Claim]:
     yield no_lie("balanced-k", "balanced-k", 12)
 
 
-@check
 def mac_with_high_probability() -> Iterator[Claim]:
     """Two towns, where each prediction by itself may land far beyond the smaller one."""
     small, big, delta, rate = 23, 27, 0.08, 0.01
@@ -64,8 +58,9 @@ def mac_with_high_probability() -> Iterator[Claim]:
         ratio = m.social_cost(homes, mechanism(homes, predictions).placements[0]) / small
         expectation += binom.pmf(left, small, rate) * binom.pmf(right, big, rate) * ratio
     failure = binom.sf(round(delta * n), n, rate)
+    name = "Under high-probability MAC, bounded-best-choice expects at most that ratio + P(not MAC)·(2n+1)"
     yield Claim(
-        "Under high-probability MAC, bounded-best-choice expects at most that ratio + P(not MAC)·(2n+1)",
+        name,
         expectation,
         "<=",
         median_robustness(delta) + failure * (2 * n + 1),
@@ -84,14 +79,13 @@ def _all_wrong(case: Instance) -> float:
     return cost / optimum if optimum else 1.0
 
 
-@check
 def bounding_box() -> Iterator[Claim]:
     name, where = "The bounding box has a ratio of at most 2n + 1", "n = 30, d = 3"
     box = {"name": "bounding-box", "point": [9, 9, 9]}
     yield searched_bound(name, 61, where, box, TRIES, space__dimensions=3, population__n=30)
     tables = scenario([[-1] * 3] * 29 + [[1] * 3], {"name": "bounding-box", "point": [1] * 3})
     name = "The bounding box reaches the ratio n − 1"
-    yield Claim(name, outcome(tables)["ratio"], "==", 29, where, "example", tables)
+    yield example(name, outcome(tables)["ratio"], 29, where, tables)
     yield no_lie("The bounding box", "bounding-box")
     yield no_lie("The bounding box for k facilities", "bounded-balanced-k", 10)
 
@@ -99,6 +93,4 @@ def bounding_box() -> Iterator[Claim]:
     tables = scenario(homes, hull)
     gain = gain_of_lie(tables, 2, [0.5, 1])
     method = "(0, 1) reports (1/2, 1); the paper leaves out the advice, here (2, 1)"
-    yield Claim(
-        "The convex hull rewards a lie", gain, "==", math.sqrt(0.8) - 0.5, method, "example", tables
-    )
+    yield example("The convex hull rewards a lie", gain, math.sqrt(0.8) - 0.5, method, tables)

@@ -8,7 +8,14 @@ import mechanisms as m
 from mechanisms.counts import ceil_share
 from mechanisms.guarantees import median_robustness
 from mechanisms.solvers.balanced.search import is_balanced
-from simulation.study.claims.claim import Claim, check, highest, outcome, scenario, searched_bound
+from simulation.study.claims.claim import (
+    Claim,
+    example,
+    highest,
+    outcome,
+    scenario,
+    searched_bound,
+)
 from simulation.study.instance import Instance
 
 TRIES = 400
@@ -21,16 +28,14 @@ def tight_ratio(delta: float, n: int) -> float:
     return outcome(scenario(homes, {"name": "follow-predictions"}, predictor=predictor))["ratio"]
 
 
-@check
 def two_medians_break() -> Iterator[Claim]:
     homes, mechanism = [0] * 10 + [1] * 10, {"name": "follow-predictions", "k": 2}
     tables = scenario(homes, mechanism, predictor={"delta": 0.05, "locations": [*homes[:-1], 1e6]})
     run = outcome(tables)
     name = "One wrong prediction makes the 2-median cost n/2 more than the optimum of 0"
-    yield Claim(name, run["social_cost"] - run["optimum"], "==", 10, "n = 20", "example", tables)
+    yield example(name, run["social_cost"] - run["optimum"], 10, "n = 20", tables)
 
 
-@check
 def one_median() -> Iterator[Claim]:
     def shift(case: Instance) -> float:
         true, moved = m.geometric_median(case.homes), m.geometric_median(case.predictions)
@@ -55,17 +60,11 @@ def one_median() -> Iterator[Claim]:
     name = "If the 1-median moves by ρ, its cost divided by OPT + 2δnρ is at most 1"
     yield searched_bound(name, 1, where, rule, TRIES, switch, **keys)
     name = "The 1-median's ratio is tight, up to Θ(1/n)"
-    yield Claim(
-        name,
-        tight_ratio(0.1, 10_000),
-        "==",
-        5999 / 4001,
-        "δ = 0.1, n = 10,000; the limit is 1.5",
-        "example",
+    yield example(
+        name, tight_ratio(0.1, 10_000), 5999 / 4001, "δ = 0.1, n = 10,000; the limit is 1.5"
     )
 
 
-@check
 def balanced_k_median() -> Iterator[Claim]:
     for k, b, delta, n, tries in (
         (2, 46, 0.005, 400, TRIES),
@@ -76,7 +75,6 @@ def balanced_k_median() -> Iterator[Claim]:
     yield from _balanced(2, 10, 0.04, 50, 200, {"space__graph": "small-world"})
 
 
-@check
 def against_inner_points() -> Iterator[Claim]:
     """The paper's comparison: on two equal towns, a constant with predictions and n/2 − 1 without."""
     n, delta = 200, 0.01
@@ -84,7 +82,7 @@ def against_inner_points() -> Iterator[Claim]:
     method = f"n = {n}: two equal towns, each with one home on the side of the other"
     rival = outcome(scenario(homes, {"name": "inner-points"}))["ratio"]
     name = "Without predictions, inner-points reaches the ratio n/2 − 1"
-    yield Claim(name, rival, "==", n / 2 - 1, method, "example")
+    yield example(name, rival, n / 2 - 1, method)
     predictor = {"delta": delta, "errors": "adversarial"}
     advised = outcome(scenario(homes, {"name": "balanced-k", "b": 46}, predictor=predictor))[
         "ratio"
@@ -118,24 +116,9 @@ def _balanced(
     space = "network" if where else "line"
     method = f"k = {k}, b = {b}, δ = {delta}, {space}; worst of {len(unbalanced)} instances"
     room = b - 2 - 2 * k
-    yield Claim(
-        "The balanced k-median's ratio is at most 1 + 4k/(b−2−2k)",
-        worst,
-        "<=",
-        1 + 4 * k / room,
-        method,
-    )
-    yield Claim(
-        "The balanced k-median's centres move at most 2k/(b−2−2k) times OPT/(δn)",
-        max(shifts),
-        "<=",
-        2 * k / room,
-        method,
-    )
-    yield Claim(
-        "Instances in which those centres are not (b−2)δ-balanced on the homes",
-        sum(unbalanced),
-        "==",
-        0,
-        method,
-    )
+    name = "The balanced k-median's ratio is at most 1 + 4k/(b−2−2k)"
+    yield Claim(name, worst, "<=", 1 + 4 * k / room, method)
+    name = "The balanced k-median's centres move at most 2k/(b−2−2k) times OPT/(δn)"
+    yield Claim(name, max(shifts), "<=", 2 * k / room, method)
+    name = "Instances in which those centres are not (b−2)δ-balanced on the homes"
+    yield Claim(name, sum(unbalanced), "==", 0, method)

@@ -10,7 +10,7 @@ from mechanisms.counts import ceil_share, floor_share
 from mechanisms.solvers.balanced.search import is_balanced
 from simulation.study.claims.claim import (
     Claim,
-    check,
+    example,
     gain_of_lie,
     highest,
     no_lie,
@@ -43,11 +43,10 @@ def two_facility_ratio(delta: float, n: int = 1000) -> float:
     return max(searched, outcome(far_town(delta, n))["ratio"])
 
 
-@check
 def second_facility() -> Iterator[Claim]:
     tables = scenario([3, 5, 14], {"name": "optimal-second", "first": 0})
     name = "The best second facility rewards a lie"
-    yield Claim(name, gain_of_lie(tables, 0, 5), "==", 1, "3 reports 5", "example", tables)
+    yield example(name, gain_of_lie(tables, 0, 5), 1, "3 reports 5", tables)
     yield no_lie("second-proportional", "second-proportional", 90)
 
     def against_parts(case: Instance) -> float:
@@ -63,14 +62,8 @@ def second_facility() -> Iterator[Claim]:
     tight = outcome(
         scenario([0] * 500 + [1] * 499 + [2], {"name": "second-proportional", "first": 0})
     )
-    yield Claim(
-        "second-proportional reaches the ratio 3(n/2 − 1)/(n/2 + 1)",
-        tight["ratio"],
-        "==",
-        3 * 499 / 501,
-        "n = 1,000",
-        "example",
-    )
+    name = "second-proportional reaches the ratio 3(n/2 − 1)/(n/2 + 1)"
+    yield example(name, tight["ratio"], 3 * 499 / 501, "n = 1,000")
 
 
 def _big_cluster_ratio(homes: np.ndarray, estimate: float) -> float:
@@ -84,7 +77,6 @@ def _big_cluster_ratio(homes: np.ndarray, estimate: float) -> float:
     return m.social_cost(big, [estimate]) / least if least else 0.0
 
 
-@check
 def big_cluster() -> Iterator[Claim]:
     def measure(case: Instance) -> float:
         return _big_cluster_ratio(case.homes, case.mechanism.advice(case.predictions)[0])
@@ -105,17 +97,10 @@ def big_cluster() -> Iterator[Claim]:
     estimate = m.big_cluster_center(np.append(homes[:-1], -1), TINY_DELTA)
     exactly = (2.5 - 1e-6) / (1.5 + 1e-6)
     method = "n = 5,001, with the middle quarter at −0.500001"
-    yield Claim(
-        "The big cluster's centre comes arbitrarily near to the ratio 5/3",
-        _big_cluster_ratio(homes, estimate),
-        "==",
-        exactly,
-        method,
-        "example",
-    )
+    name = "The big cluster's centre comes arbitrarily near to the ratio 5/3"
+    yield example(name, _big_cluster_ratio(homes, estimate), exactly, method)
 
 
-@check
 def predict_and_choose() -> Iterator[Claim]:
     worst = two_facility_ratio(TINY_DELTA, TINY_N)
     method = f"δ = {TINY_DELTA}; worst of {TINY_TRIES} instances and a known hard one"
@@ -127,4 +112,4 @@ def predict_and_choose() -> Iterator[Claim]:
         [0] * 500 + [1] * 500, {"name": "balanced-k"}, predictor={"delta": TINY_DELTA}
     )
     name = "The paper's b = 46 makes the balanced 2-median's guarantee 1.2"
-    yield Claim(name, outcome(balanced)["guarantee"], "==", 1.2, "as logged by a run", "example")
+    yield example(name, outcome(balanced)["guarantee"], 1.2, "as logged by a run")

@@ -6,7 +6,7 @@ from typing import Any
 
 from simulation.output.notebook import ResultTable
 from simulation.output.spreadsheets import write_rows
-from simulation.output.wording import counted, in_a_sentence, ratio_text
+from simulation.phrases import counted, in_a_sentence, ratio_text
 
 COLUMNS = ["mechanism", "lies", "exact ratio", "bound", "worst found", "honest", "after play"]
 LATEX = {

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from mechanisms.errors import InputError
 from scenarios.loading import ScenarioSource
 from simulation.output.notebook import ResultTable, Tabular
-from simulation.output.wording import counted, in_a_sentence, ratio_text
+from simulation.phrases import counted, in_a_sentence, ratio_text
 from simulation.study.findings import Tick, idle
 from simulation.study.sweep.cluster import ClusterError, cluster_outcomes
 from simulation.study.sweep.journal import open_journal

@@ -138,7 +138,6 @@ def test_reproduce_fails_when_a_claim_does(cli, monkeypatch):
             "",
         )
 
-    false_claim.__module__ = claims.literal.__name__
     monkeypatch.setattr(claims, "CHECKS", [false_claim])
     monkeypatch.setattr(claims, "draw_ratio_against_delta", Figure)
     done = cli("reproduce")
