@@ -63,9 +63,13 @@ class TrackedSearch(Search):
         assert isinstance(space, Euclidean)
         return queued.Crowd(homes, board.reports, space.low, space.high, float(board.scale))
 
+    @property
+    def _is_light(self) -> bool:
+        return hasattr(self._tracker, "is_light") and self._tracker.is_light()
+
     def _steps(self, turns: int) -> float:
         """The work of so many turns in Python, as `Lazy` counts it."""
-        return turns if hasattr(self._tracker, "is_light") else inf
+        return turns if self._is_light else inf
 
     def moved(self, agent: int, old: Floats) -> None:
         if self._tracker is not None:
@@ -75,7 +79,7 @@ class TrackedSearch(Search):
     def curve(self, agent: int) -> CostCurve | None:
         """The agent's costs, if the tracker is the quickest way to them."""
         few = len(self.board.reports) < TRACKED_CURVES_FROM
-        if not self.is_available or (few and hasattr(self._tracker, "is_light")):
+        if not self.is_available or (few and self._is_light):
             return None
         return lambda tries: _price_tries.after(inf)(
             self._tracker, self._crowd, agent, np.array(tries, order="C")

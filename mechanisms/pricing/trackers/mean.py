@@ -14,7 +14,8 @@ class MeanTracker(NamedTuple):
     origin: Floats
     total: Floats
 
-    is_light = True  # type: ignore[misc]
+    def is_light(self) -> bool:
+        return True
 
     def leave(self, agent: int, report: Floats) -> None:
         for axis in range(len(report)):

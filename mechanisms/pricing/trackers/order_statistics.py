@@ -35,7 +35,8 @@ class RankTracker(NamedTuple):
     # For each agent, twice its slot plus its side.
     slots: np.ndarray
 
-    is_light = True  # type: ignore[misc]
+    def is_light(self) -> bool:
+        return True
 
     def leave(self, agent: int, report: Floats) -> None:
         for index in range(len(self.ranks)):

@@ -26,7 +26,8 @@ class DrawTracker(NamedTuple):
     # The others' total weight, and their weighted saving for the agent in focus; and a spare.
     summary: Floats
 
-    is_light = True  # type: ignore[misc]
+    def is_light(self) -> bool:
+        return True
 
     def prefetch(self, queue: Ints) -> None:
         rows, total = self.buckets[queue], 0.0

@@ -16,7 +16,7 @@ class Tracker(Protocol):
     - `focus(agent, home)` works out whatever all of the agent's tries share.
     - `candidates(home, low, high, scale)` is `Shape.candidates` for the agent in focus.
     - `prefetch(queue)` reads what these agents' turns will need, to wait for memory only once.
-    - `is_light = True` says that a turn takes a few steps, and so suits plain Python too.
+    - `is_light()` says that a turn takes a few steps, and so suits plain Python too.
     """
 
     def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
