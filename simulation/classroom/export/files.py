@@ -2,8 +2,7 @@
 
 import io
 import json
-from contextlib import closing
-from dataclasses import replace
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +56,7 @@ def exported(record: GameRecord, name: str) -> bytes:
 
 
 def stored_export(database: Path, game: int, name: str) -> bytes:
-    """`exported` for a game that is over."""
+    """`exported` for a game of the database, which may go on meanwhile."""
     with closing(Store(database, serving=False)) as store:
         return exported(store.load(game), name)
 
@@ -66,7 +65,7 @@ def _reports(record: GameRecord) -> list[dict[str, Any]]:
     """A row for each player of each round. One without a result has only what was sent."""
     rows = []
     for played in record.rounds.values():
-        sent = {seat: {"report": report.point} for seat, report in dict(played.reports).items()}
+        sent = {seat: {"report": report.point} for seat, report in played.reports.items()}
         label = debrief.label(played, played.result) if played.result else played.mechanism["label"]
         for key, player in (played.result["players"] if played.result else sent).items():
             seat = record.seats[int(key)]
@@ -134,10 +133,9 @@ def export_game(database: Path, game: int | None, folder: Path, overwrite: bool)
     """Write a game's files. Return a line about each game in the database."""
     with closing(Store(database, serving=False)) as store:
         games = store.games()
-        numbers = [entry.number for entry in games]
         played = [entry.number for entry in games if entry.rounds_played]
         chosen = game or max(played, default=len(games))
-        if chosen not in numbers:
+        if not 1 <= chosen <= len(games):
             raise InputError(
                 f"{database} has no game {chosen}; it holds {counted(len(games), 'game')}"
             )
@@ -165,12 +163,8 @@ def _finish_analysis(record: GameRecord) -> None:
     """Work out the best-response outcomes for which the server had no time."""
     for played, result in record.played:
         if "best_response" not in result:
-            try:
+            # A plugin may be missing, for example. The round is then exported without this figure.
+            with suppress(InputError):
                 payload = pack_everything(record.tables, record.files)
-                outcome = best_response_outcome(payload, *best_response_inputs(record, played))
-            except InputError:
-                # A plugin may be missing, for example. The round is then exported without this figure.
-                continue
-            record.rounds[played.number] = replace(
-                played, result=result | {"best_response": outcome}
-            )
+                inputs = best_response_inputs(record, played)
+                result["best_response"] = best_response_outcome(payload, *inputs)

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from mechanisms.base import BelowHalf
-from simulation.classroom.game.course import Game
+from simulation.classroom.game.course import PHASES, Game
 from simulation.classroom.game.listeners import STAFF
 from simulation.classroom.game.records import Refusal
 from simulation.classroom.game.seating import MOST_SEATS
@@ -46,16 +46,9 @@ async def act(game: Game, action: str, details: ActionArguments) -> None:
 
 def _is_overtaken(game: Game, action: str, seen: int | None) -> bool:
     """Whether the action comes too late: the round that the sender saw has moved on."""
-    still_possible = {
-        "open": ("between",),
-        "pause": ("open",),
-        "resume": ("paused",),
-        "close": ("open", "paused", *(["closing"] if game.trouble else [])),
-        "cancel": ("open", "paused", "closing"),
-    }
-    if seen is None or action not in still_possible:
+    if seen is None or action not in PHASES:
         return False
-    return seen != game.state.round or game.state.phase not in still_possible[action]
+    return seen != game.state.round or not game.allows(action)
 
 
 async def _carry_out(game: Game, action: str, details: ActionArguments) -> None:

@@ -23,7 +23,7 @@ from simulation.classroom.game.records import (
     Seat,
 )
 from simulation.classroom.game.seating import Seating
-from simulation.classroom.game.starting import following_record, state_at_stage
+from simulation.classroom.game.starting import first_record, state_at_stage
 from simulation.classroom.game.store import (
     Statement,
     Store,
@@ -38,6 +38,14 @@ from simulation.classroom.referee import attack, rounds
 from simulation.workers import pack_everything
 
 NOTICE_SECONDS = 0.6
+# The phases in which each step of a round can be taken.
+PHASES: dict[str, tuple[Phase, ...]] = {
+    "open": ("between",),
+    "pause": ("open",),
+    "resume": ("paused",),
+    "close": ("open", "paused"),
+    "cancel": ("open", "paused", "closing"),
+}
 
 
 class Game:
@@ -75,11 +83,8 @@ class Game:
     @property
     def current(self) -> ClassRound | None:
         """The round that is open, paused or closing."""
-        return (
-            None
-            if self.state.phase in ("between", "ended")
-            else self.record.rounds[self.state.round]
-        )
+        going_on = self.state.phase not in ("between", "ended")
+        return self.record.rounds[self.state.round] if going_on else None
 
     def start(self) -> None:
         """Start the workers, and resume whatever was going on when the server stopped."""
@@ -138,7 +143,7 @@ class Game:
 
     async def open(self, seconds: float | None) -> None:
         """Deal homes where needed, and open the next round; with a timer if `seconds` is given."""
-        self._require("between", "A round is still going on.")
+        self._require(self.allows("open"), "A round is still going on.")
         if not self.seating.present:
             raise Refusal(409, "Nobody has joined yet. Add bots to rehearse alone.")
         played = setups.next_round(self.record, self.lesson)
@@ -151,12 +156,12 @@ class Game:
             self._launch("rehearsing", self._rehearse(played))
 
     async def pause(self) -> None:
-        self._require("open", "No round is open.")
+        self._require(self.allows("pause"), "No round is open.")
         left = None if self.state.deadline is None else max(0, self.state.deadline - time.time())
         await self.change(phase="paused", deadline=None, paused_with=left)
 
     async def resume(self) -> None:
-        self._require("paused", "No round is paused.")
+        self._require(self.allows("resume"), "No round is paused.")
         left = self.state.paused_with
         await self.change(
             phase="open", deadline=None if left is None else time.time() + left, paused_with=None
@@ -164,8 +169,7 @@ class Game:
 
     async def close(self) -> None:
         """Take no more reports, and start working out the result."""
-        if not (self.state.phase == "closing" and self.trouble):
-            self._require("open", "No round is open.", "paused")
+        self._require(self.allows("close"), "No round is open.")
         # Reports that are on their way to the disk still count; later ones do not.
         self._shutting, self.trouble = True, None
         try:
@@ -176,7 +180,7 @@ class Game:
 
     async def cancel(self) -> None:
         """Give up the round. Its reports stay in the database, but it has no result."""
-        self._require("open", "No round is going on.", "paused", "closing")
+        self._require(self.allows("cancel"), "No round is going on.")
         if self.state.phase == "closing":
             for name in self._tasks.keys() & {"judging", "rehearsing"}:
                 self._tasks[name].cancel()
@@ -186,16 +190,16 @@ class Game:
 
     async def prepare(self, **changes: Any) -> None:
         """Change what the next round will be."""
-        self._require("between", "That can be changed only between rounds.")
+        self._require(self.allows("open"), "That can be changed only between rounds.")
         await self.change(**changes)
 
     async def go_on_to(self, name: str) -> None:
         """End this game, and start one of another lesson with the same seats."""
-        self._require("between", "The lesson can be changed only between rounds.", "ended")
+        self._require(not self.current, "The lesson can be changed only between rounds.")
         if name not in self.next_lessons:
             raise unknown("lesson", name, self.next_lessons)
         fresh = await asyncio.to_thread(lambda: Lesson(World.of(self.next_lessons[name])))
-        record = following_record(self.store, fresh, self.record)
+        record = first_record(self.store, fresh, self.record)
         lesson = await asyncio.to_thread(Lesson.stored, record.tables, record.files)
         ended = saving_state(self.record.number, replace(self.state, phase="ended"))
         await self.store.write(ended, *saving_game(record))
@@ -227,9 +231,12 @@ class Game:
         for_phones = changes and changes.get("phase") != "closing"
         self.listeners.announce(None if for_phones else STAFF)
 
-    def _require(self, phase: Phase, otherwise: str, *more: Phase) -> None:
-        """Refuse with the message `otherwise` unless the game is in one of these phases."""
-        if self.state.phase not in (phase, *more):
+    def allows(self, step: str) -> bool:
+        """Whether one of the steps in `PHASES` can be taken. A failed closing can be tried again."""
+        return self.state.phase in PHASES[step] or (step == "close" and bool(self.trouble))
+
+    def _require(self, allowed: bool, otherwise: str) -> None:
+        if not allowed:
             raise Refusal(409, "The game has ended." if self.state.phase == "ended" else otherwise)
 
     def _launch(self, name: str, work: Coroutine[Any, Any, Any]) -> None:
@@ -256,25 +263,18 @@ class Game:
         """Get the worker ready for this rule while the class thinks."""
         # Whatever fails here fails again in the real round, which tells the teacher.
         with suppress(Exception):
-            if played.town is None:
-                await self._referee.run(rounds.rehearse, setups.rehearsal(played))
-            else:
-                setup, *_ = setups.attack_inputs(self.record, played)
-                await self._referee.run(attack.rehearse, setup)
+            work = rounds.rehearse if played.town is None else attack.rehearse
+            await self._referee.run(work, setups.rehearsal(played))
 
     async def _judge(self) -> None:
         """Have the worker play the round that has closed, and store its result."""
         played = self.record.rounds[self.state.round]
+        play: Any = rounds.play_round if played.town is None else attack.play_attack
+        inputs = setups.round_inputs if played.town is None else setups.attack_inputs
         # Most results come so soon that telling a whole hall to wait would only delay them.
         notice = asyncio.get_running_loop().call_later(NOTICE_SECONDS, self.listeners.announce)
         try:
-            result = await (
-                self._referee.run(rounds.play_round, *setups.round_inputs(self.record, played))
-                if played.town is None
-                else self._referee.run(
-                    attack.play_attack, *setups.attack_inputs(self.record, played)
-                )
-            )
+            result = await self._referee.run(play, *inputs(self.record, played))
             async with self.lock:
                 await self.change(
                     replace(played, result=result), phase="between", **self._moving_on()

@@ -39,10 +39,8 @@ def history(record: GameRecord) -> list[dict[str, Any]]:
             "stage": played.title,
             "mechanism": label(played, result),
             "players": len(result["players"]),
-            "reported": len(people(record, result)),
-            "lied": None
-            if "attack" in result
-            else sum(player["lied"] for player in people(record, result)),
+            "reported": len(sent := people(record, result)),
+            "lied": None if "attack" in result else sum(player["lied"] for player in sent),
             **{key: result[key] for key in COSTS},
             "best_response_cost": (result.get("best_response") or {}).get("social_cost"),
             "best_response_settled": (result.get("best_response") or {}).get("settled"),

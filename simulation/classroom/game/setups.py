@@ -1,5 +1,6 @@
 """From a game's record to what a round needs: homes, seeds, and the referee's setup."""
 
+from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 
@@ -79,16 +80,17 @@ def round_inputs(record: GameRecord, last: ClassRound) -> tuple[Setup, list[dict
 
 def rehearsal(played: ClassRound) -> Setup:
     """The round's homes and rule, without its bots."""
-    return Setup(0, played.mechanism, played.delta, played.homes, {}, {})
+    homes = (
+        played.homes if played.town is None else {str(at): x for at, x in enumerate(played.town)}
+    )
+    return Setup(0, played.mechanism, played.delta, homes)
 
 
 def attack_inputs(record: GameRecord, last: ClassRound) -> tuple[Setup, list[str], dict[str, Any]]:
     """The arguments of `play_attack`."""
-    assert last.town is not None
     seats, bots = _players(record, last)
-    town = {str(index): home for index, home in enumerate(last.town)}
     seed = seed_for(record, "attack", last.number)
-    return Setup(seed, last.mechanism, last.delta, town, bots, {}), list(seats), _sent(last)
+    return replace(rehearsal(last), seed=seed, bots=bots), list(seats), _sent(last)
 
 
 def best_response_inputs(record: GameRecord, played: ClassRound) -> tuple[Setup, list[Any]]:
@@ -97,5 +99,5 @@ def best_response_inputs(record: GameRecord, played: ClassRound) -> tuple[Setup,
     players = played.result["players"]
     homes = {seat: player["home"] for seat, player in players.items()}
     seed = seed_for(record, "analysis", played.deal)
-    setup = Setup(seed, played.mechanism, played.delta, homes, {}, {})
+    setup = Setup(seed, played.mechanism, played.delta, homes)
     return setup, [player["prediction"] for player in players.values()]

@@ -23,10 +23,13 @@ def state_at_stage(lesson: Lesson, number: int) -> dict[str, Any]:
     }
 
 
-def first_record(store: Store, lesson: Lesson) -> GameRecord:
-    """A game with no seats yet, and with a fresh secret, join code and teacher's key."""
+def first_record(store: Store, lesson: Lesson, before: GameRecord | None = None) -> GameRecord:
+    """A game with no seats yet, and with a fresh secret, join code and teacher's key.
+
+    A game for the same class has the seats, the join code and the key of the one `before`.
+    """
     tables, files = lesson.world.replay()
-    return GameRecord(
+    record = GameRecord(
         number=len(store.games()) + 1,
         started=datetime.now().astimezone().isoformat(" ", "minutes"),
         fingerprint=fingerprint(lesson.world.scenario, lesson.world.inputs),
@@ -37,19 +40,13 @@ def first_record(store: Store, lesson: Lesson) -> GameRecord:
         key=secrets.token_hex(16),
         state=GameState(**state_at_stage(lesson, 0)),
     )
-
-
-def following_record(store: Store, lesson: Lesson, before: GameRecord) -> GameRecord:
-    """A game for the same class: it has the seats, the join code and the key of the one before."""
-    record = first_record(store, lesson)
-    return replace(
-        record,
-        code=before.code,
-        key=before.key,
-        seats=dict(before.seats),
-        follows=before.number,
-        state=replace(record.state, locked=before.state.locked, address=before.state.address),
-    )
+    if before:
+        record.code, record.key, record.follows = before.code, before.key, before.number
+        record.seats = dict(before.seats)
+        record.state = replace(
+            record.state, locked=before.state.locked, address=before.state.address
+        )
+    return record
 
 
 def resumable(store: Store, fingerprints: set[str]) -> GameRecord | None:

@@ -6,7 +6,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -38,7 +38,7 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = 1;
 COMMIT;
 """
-# Each leads to the next format. They only add columns, so an older file can be read as it is.
+# Each leads to the next format.
 MIGRATIONS = (
     """ALTER TABLE seats ADD COLUMN handovers INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE games ADD COLUMN follows INTEGER;""",
@@ -63,7 +63,7 @@ class Store:
     """The database.
 
     With `serving`, it is created or brought up to date, and no second server may use it. Without,
-    it is only read.
+    the file is left as it is, and a copy in memory is brought up to date.
     """
 
     def __init__(self, path: Path, serving: bool) -> None:
@@ -82,7 +82,11 @@ class Store:
                 self._lock = sqlite3.connect(f"{path}-lock", timeout=0)
                 self._lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
                 self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
-                self._migrate()
+            else:
+                with closing(self._db) as file:
+                    self._db = sqlite3.connect(":memory:")
+                    file.backup(self._db)
+            self._migrate()
         self._writer = ThreadPoolExecutor(1)
         self._waiting: list[tuple[tuple[Statement, ...], asyncio.Future[None]]] = []
         self._flusher: asyncio.Task[None] | None = None
@@ -127,8 +131,7 @@ class Store:
     def games(self) -> list[GameSummary]:
         played = "SELECT count(result) FROM rounds WHERE rounds.game = games.game"
         with self._troubles():
-            follows = "follows" if self._pragma("user_version") > 1 else "NULL"
-            columns = f"game, started, fingerprint, scenario, ({played}), {follows}"
+            columns = f"game, started, fingerprint, scenario, ({played}), follows"
             rows = self._db.execute(f"SELECT {columns} FROM games ORDER BY game")
             return [
                 GameSummary(game, started, mark, json.loads(text)["name"], *rest)
@@ -154,16 +157,10 @@ class Store:
 
         with self._troubles(), self._db:
             self._db.execute("BEGIN")
-            # Format 1 has no column `follows`.
-            ((started, mark, tables, secret, code, key, state, *follows),) = rows("games")
-            tables, state = json.loads(tables), GameState(**json.loads(state))
-            files = dict(rows("files"))
-            record = GameRecord(game, started, mark, tables, files, secret, code, key, state)
-            record.follows = follows[0] if follows else None
-            for number, name, token_hash, strategy, removed, *later in rows("seats"):
-                record.seats[number] = Seat(
-                    number, name, token_hash, strategy, bool(removed), *later
-                )
+            ((started, mark, tables, secret, code, key, state, follows),) = rows("games")
+            about = game, started, mark, json.loads(tables), dict(rows("files")), secret, code, key
+            seats = {row[0]: Seat(*row) for row in rows("seats")}
+            record = GameRecord(*about, GameState(**json.loads(state)), seats, follows=follows)
             for number, setting, result in rows("rounds"):
                 record.rounds[number] = ClassRound(
                     number, **json.loads(setting), result=json.loads(result or "null")

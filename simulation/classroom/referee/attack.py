@@ -17,7 +17,6 @@ from simulation.classroom.referee.curves import Grid
 from simulation.classroom.referee.points import points_for_attack
 from simulation.classroom.referee.setup import Setup
 from simulation.record.ratio import guarantee, ratio
-from simulation.workers import local_payload, unpacked
 
 # Votes within this share of the map's diameter of each other count as votes for one spot.
 NEAR = 0.07
@@ -92,12 +91,12 @@ def elected(space: Space, votes: Floats, rng: np.random.Generator) -> Floats:
 
 def play_attack(setup: Setup, seats: list[str], sent: dict[str, Any]) -> dict[str, Any]:
     """The result of the round in which these seats attack the town of `setup.homes`."""
-    return attack_result(Town(setup.world(*unpacked(local_payload()))), setup, seats, sent)
+    return attack_result(Town(setup.world()), setup, seats, sent)
 
 
 def rehearse(setup: Setup) -> None:
     """Try one spot, so that the code for the real attack is loaded and compiled."""
-    town = Town(setup.world(*unpacked(local_payload())))
+    town = Town(setup.world())
     town.cost(spot := town.homes[0])
     town.bound(spot)
     town.asking_everybody()

@@ -18,7 +18,6 @@ from simulation.classroom.referee.points import points_for_report
 from simulation.classroom.referee.setup import COSTS, Setup
 from simulation.model import FacilityModel
 from simulation.record.optima import Optima
-from simulation.workers import local_payload, unpacked
 
 BEST_RESPONSE_ROUNDS = 10
 # If pricing one report for every player takes more operations than this, nobody's best lie is
@@ -125,7 +124,7 @@ def play_round(setup: Setup, sent: list[dict[str, Any]]) -> dict[str, Any]:
     global _live
     referee, _live = _live, None
     if referee is None or referee.setup != setup or referee.model.round != len(sent) - 1:
-        referee = Referee(setup.world(*unpacked(local_payload())), setup)
+        referee = Referee(setup.world(), setup)
     for reports in sent[referee.model.round :]:
         referee.play(reports)
     _live = referee
@@ -134,12 +133,12 @@ def play_round(setup: Setup, sent: list[dict[str, Any]]) -> dict[str, Any]:
 
 def rehearse(setup: Setup) -> None:
     """Play a round and drop its result, so that the code for a real one is loaded and compiled."""
-    world, n = setup.world(*unpacked(local_payload())), len(setup.homes)
+    world, n = setup.world(), len(setup.homes)
     # The code that is needed depends on the size of the class. But under a slow rule, a whole
     # class's rehearsal would keep the real round waiting.
     if any(mechanism.effort(n) > n for mechanism in world.mechanisms.values()):
         setup = replace(setup, homes=dict(islice(setup.homes.items(), 4)))
-        world = setup.world(*unpacked(local_payload()))
+        world = setup.world()
     referee = Referee(world, setup)
     referee.play({})
     referee.result({})
@@ -149,9 +148,7 @@ def best_response_outcome(
     payload: bytes | None, setup: Setup, predictions: list[Any]
 ) -> dict[str, Any]:
     """Where these homes end up if everybody best-responds in turn, under these predictions."""
-    world = setup.world(
-        *unpacked(payload or local_payload()), agents={}, dynamics={"regret": "never"}
-    )
+    world = setup.world(payload, agents={}, dynamics={"regret": "never"})
     space, homes = world.population.space, world.population.homes
     everybody = [replace(world.groups[0], members=np.arange(len(homes)))]
     model = FacilityModel(

@@ -1,11 +1,11 @@
 """What the referee is told about a round."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from scenarios.files.inputs import Inputs
 from scenarios.schema.scenario import Scenario
 from scenarios.world import World
+from simulation.workers import local_payload, unpacked
 
 # The figures of the model that a round's result keeps, and that its row in rounds.csv shows.
 COSTS = ("social_cost", "drawn_cost", "honest_cost", "optimum", "optimum_exact", "ratio")
@@ -20,11 +20,15 @@ class Setup:
     delta: float
     # By seat, in the order of the model's agents.
     homes: dict[str, Any]
-    bots: dict[str, str]
-    start: dict[str, Any]
+    bots: dict[str, str] = field(default_factory=dict)
+    start: dict[str, Any] = field(default_factory=dict)
 
-    def world(self, tables: dict[str, Any], inputs: Inputs, **changes: Any) -> World:
-        """The scenario with this setup's mechanism, δ, homes and seed in place of its own."""
+    def world(self, payload: bytes | None = None, **changes: Any) -> World:
+        """The scenario with this setup's mechanism, δ, homes and seed in place of its own.
+
+        In a worker, the `payload` that holds the scenario may be left out.
+        """
+        tables, inputs = unpacked(payload or local_payload())
         agents = {"information": "predictor", "samples": 4, "tie": tables["agents"]["tie"]}
         own = {
             "agents": agents,

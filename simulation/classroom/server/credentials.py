@@ -35,16 +35,14 @@ class Authenticator:
 
     def limit_anonymous(self, connection: HTTPConnection) -> None:
         """Count a request without a seat against its address's rate limit."""
-        if not self._addresses.allows(connection.client and connection.client.host):
-            raise Refusal(429, "Too many requests. Wait a moment.")
+        self._addresses.count(connection.client and connection.client.host)
 
     def identify(self, connection: HTTPConnection, credential: str | None = None) -> Seat | str:
         """The seat that sent the request, or "teacher" or "projector"."""
         if credential is None:
             credential = connection.headers.get("authorization", "").removeprefix("Bearer ")
         if seat := self._game.seating.holder(credential):
-            if not self._seats.allows(seat.number):
-                raise Refusal(429, "Too many requests. Wait a moment.")
+            self._seats.count(seat.number)
             return self.still_seated(seat)
         for role, key in self._keys.items():
             if same(credential, key):
@@ -64,8 +62,7 @@ class Authenticator:
         parts = re.fullmatch(r"([0-9]{1,6})([A-Z]+)", re.sub(r"[\W_]", "", recovery).upper())
         if parts and (seat := self._game.record.seats.get(int(parts[1]))) and not seat.strategy:
             code = self._game.seating.recovery_code(seat)
-            if not self._recoveries.allows(code):
-                raise Refusal(429, "Too many tries. Wait a minute, or ask the teacher.")
+            self._recoveries.count(code)
             if same(f"{seat.number}-{parts[2]}", code):
                 return self.still_seated(seat)
         raise Refusal(403, "That is no seat's recovery code. The teacher can give you a new one.")

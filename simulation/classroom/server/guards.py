@@ -6,6 +6,7 @@ from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from simulation.classroom.game.records import Refusal
 from simulation.classroom.server.addresses import PublicUrl
 
 LARGEST_MESSAGE = 4096
@@ -13,7 +14,8 @@ LARGEST_MESSAGE = 4096
 PER_SEAT = 10, 40
 PER_ADDRESS = 2000, 50_000
 # Tries at one seat's recovery code.
-PER_RECOVERY_CODE = 0.1, 10
+PER_RECOVERY_CODE = 0.1, 10, "Too many tries. Wait a minute, or ask the teacher."
+TOO_MANY = "Too many requests. Wait a moment."
 MOST_BUCKETS = 10_000
 
 HEADERS = [
@@ -31,18 +33,19 @@ HEADERS = [
 class RateLimit:
     """A token bucket for each key."""
 
-    def __init__(self, rate: float, burst: float) -> None:
-        self._rate, self._burst = rate, burst
+    def __init__(self, rate: float, burst: float, refusal: str = TOO_MANY) -> None:
+        self._rate, self._burst, self._refusal = rate, burst, refusal
         self._buckets: dict[object, tuple[float, float]] = {}
 
-    def allows(self, key: object) -> bool:
+    def count(self, key: object) -> None:
         now = time.monotonic()
         tokens, then = self._buckets.pop(key, (self._burst, now))
         tokens = min(self._burst, tokens + (now - then) * self._rate)
         if len(self._buckets) >= MOST_BUCKETS:
             del self._buckets[next(iter(self._buckets))]
         self._buckets[key] = tokens - (tokens >= 1), now
-        return tokens >= 1
+        if tokens < 1:
+            raise Refusal(429, self._refusal)
 
 
 class Guard:

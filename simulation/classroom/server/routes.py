@@ -5,7 +5,6 @@ import io
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +15,7 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import BaseModel, Field, ValidationError
 
 from mechanisms.errors import InputError
-from simulation.classroom.export.files import EXPORTS, exported, stored_export
+from simulation.classroom.export.files import EXPORTS, stored_export
 from simulation.classroom.game.actions import ActionArguments, act
 from simulation.classroom.game.course import Game
 from simulation.classroom.game.listeners import STAFF
@@ -170,16 +169,10 @@ def create_app(game: Game, views: Views, public: PublicUrl | None = None) -> gua
         auth.require(request, "teacher")
         if name not in EXPORTS:
             raise Refusal(404, f"The exports are {', '.join(EXPORTS)}.")
-        if number in (None, game.record.number):
-            # The game goes on meanwhile, so the thread gets tables of its own.
-            record = replace(
-                game.record, seats=dict(game.record.seats), rounds=dict(game.record.rounds)
-            )
-            data = await asyncio.to_thread(exported, record, name)
-        elif number in [past.number for past in game.earlier]:
-            data = await asyncio.to_thread(stored_export, game.store.path, number, name)
-        else:
+        number = game.record.number if number is None else number
+        if number not in [game.record.number, *(past.number for past in game.earlier)]:
             raise Refusal(404, f"This class has played no game {number}.")
+        data = await asyncio.to_thread(stored_export, game.store.path, number, name)
         attachment = {"content-disposition": f'attachment; filename="{name}"'}
         return Response(data, media_type=TYPES[Path(name).suffix], headers=attachment)
 

@@ -10,6 +10,7 @@ from simulation.classroom.game.starting import state_at_stage
 from simulation.classroom.lessons.lesson import Lesson
 from simulation.classroom.referee.attack import Town
 from simulation.classroom.referee.rounds import Referee
+from simulation.workers import pack_everything
 
 
 class Hall:
@@ -17,7 +18,8 @@ class Hall:
 
     def __init__(self, source, size, overrides=None):
         self.lesson = Lesson(World.of(load_scenario(source, overrides)))
-        self.tables, _ = self.lesson.world.replay()
+        self.tables, files = self.lesson.world.replay()
+        self.payload = pack_everything(self.tables, files)
         seats = {number: Seat(number, f"P{number}", "token") for number in range(1, size + 1)}
         state = GameState(**state_at_stage(self.lesson, 0))
         self.record = GameRecord(1, "", "", self.tables, {}, "secret", "", "", state, seats)
@@ -32,7 +34,7 @@ class Hall:
         return replace(inputs(self.record, played)[0], seed=deal)
 
     def world(self, setup):
-        return setup.world(self.tables, self.lesson.world.inputs)
+        return setup.world(self.payload)
 
     def town(self, stage, deal=0):
         return Town(self.world(self.setup(stage, deal)))
