@@ -29,6 +29,7 @@ from scenarios import load_scenario
 from scenarios.world import World
 from simulation.classroom.game.starting import first_record
 from simulation.classroom.game.store import Store
+from simulation.classroom.homework.page import homework_page
 from simulation.classroom.lessons.bundled import BUNDLED_LESSONS
 from simulation.classroom.lessons.lesson import Lesson
 
@@ -37,6 +38,7 @@ HOST = "127.0.0.1"
 # A fixed secret deals the same homes each time.
 SECRET, CODE, KEY = "manual", "KMPRST", "manual"
 PATIENCE_SECONDS = 120
+PHONE = 360, 640
 # The first player uses the phone in the pictures; the others send requests directly.
 PHONE_OWNER = "Otter"
 CLASSMATES = (
@@ -62,7 +64,7 @@ class StagedClass:
     def __init__(self, browser: Browser, port: int, key: str) -> None:
         self._browser, self._port, self._key = browser, port, key
         self.tokens: list[str] = []
-        self.phone = self.page(f"?code={CODE}", 375, 740)
+        self.phone = self.page(f"?code={CODE}", *PHONE)
         self.phone.get_by_label("Your name").fill(PHONE_OWNER)
 
     def page(self, path: str, width: int, height: int) -> Page:
@@ -161,7 +163,7 @@ def tiled(shots: list[Image.Image], columns: int) -> Image.Image:
     return sheet
 
 
-def _choice(lesson: str, view: View, rng: np.random.Generator, volunteers: list[str]) -> Any:
+def _choice(lesson: str, view: View, rng: np.random.Generator) -> Any:
     """What a classmate sends, given the screen."""
     home, number = view["home"], view["round"]
     if view["town"]:
@@ -169,9 +171,8 @@ def _choice(lesson: str, view: View, rng: np.random.Generator, volunteers: list[
         favourite = [85, 85] if number in (2, 3) else [45, 8] if number == 4 else [40, 40]
         vote = rng.normal(favourite, 8) if rng.random() < 0.7 else rng.uniform(0, 100, 2)
         return vote.clip(0, 100).round().tolist()
-    if lesson == "lesson-two-facilities" and number == 2 and 8 < home < 10 and not volunteers:
-        volunteers.append(view["name"])
-        return 100
+    if lesson == "lesson-two-facilities" and number in (2, 3) and 30 < home < 55:
+        return int(rng.integers(50, 75))
     if lesson == "lesson-two-facilities" and number >= 3 and rng.random() < 0.2:
         return int(rng.choice([0, 30, 100]))
     if lesson != "lesson-mean-and-median" or rng.random() > LIARS[number - 1]:
@@ -188,7 +189,7 @@ def played_through(browser: Browser, lesson: str, players: int) -> dict[str, Ima
         projector = room.staff_page("projector", 1280, 720)
         room.join(players)
         shots |= {"0-phone-lobby": shot(room.phone), "0-projector-lobby": shot(projector)}
-        early, choose = 2 * players // 3, partial(_choice, lesson, rng=rng, volunteers=[])
+        early, choose = 2 * players // 3, partial(_choice, lesson, rng=rng)
         for number in range(1, 1 + sum(stage["rounds"] for stage in room.view()["stages"])):
             room.act("open", seconds=90)
             if tap := TAPS.get(lesson, {1: (0.45, 0.6)}).get(number):
@@ -204,7 +205,30 @@ def played_through(browser: Browser, lesson: str, players: int) -> dict[str, Ima
         room.wait_until(lambda view: all(row["best_response_ratio"] for row in view["debrief"]))
         room.act("debrief")
         teacher = shot(room.staff_page("teacher", 1280, 720), whole=True)
-        return shots | {"end-projector": shot(projector), "end-teacher": teacher}
+        shots |= {f"end-{name}": shot(page) for name, page in screens.items()}
+        return shots | {"end-teacher": teacher}
+
+
+def homework_screens(browser: Browser, lesson: str) -> dict[str, Image.Image]:
+    """Every screen of the lesson's homework page on a phone, under names such as "homework-03"."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "homework.html")
+        file.write_text(homework_page(Lesson(World.of(load_scenario(lesson)))), encoding="utf-8")
+        page = browser.new_page(viewport={"width": PHONE[0], "height": PHONE[1]})
+        page.goto(file.as_uri())
+        page.get_by_label("Your name").fill(PHONE_OWNER)
+        shots = [shot(page)]
+        page.keyboard.press("Enter")
+        while page.locator("#onward").is_visible():
+            if page.locator("#board").is_visible():
+                page.locator("#board").click()
+            elif page.locator("#choices:enabled").is_visible():
+                page.get_by_role("radio").first.check()
+            shots.append(shot(page))
+            page.locator("#onward").click()
+        shots.append(shot(page, whole=True))
+        page.close()
+    return {f"homework-{number:02}": picture for number, picture in enumerate(shots)}
 
 
 @contextmanager
@@ -246,7 +270,8 @@ def main() -> None:
     options.folder.mkdir(parents=True, exist_ok=True)
     with chromium() as browser:
         for lesson in options.lessons:
-            for name, picture in played_through(browser, lesson, options.players).items():
+            shots = played_through(browser, lesson, options.players)
+            for name, picture in (shots | homework_screens(browser, lesson)).items():
                 picture.save(options.folder / f"{Path(lesson).stem}-{name}.png")
 
 

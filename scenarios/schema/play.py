@@ -1,9 +1,9 @@
 """The tables that say how the game is played, logged, swept and taught."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from agents import STRATEGIES
 from mechanisms.base import BelowHalf
@@ -12,6 +12,8 @@ from mechanisms.registry import MECHANISMS
 from mechanisms.rule import Rule
 from scenarios import limits
 from scenarios.schema.base import Count, Parameters, Section, Share, within
+
+LARGEST_GROUP = 2000
 
 
 class StrategyEntry(Section):
@@ -118,3 +120,20 @@ class Stage(Section):
     seconds: Annotated[Count, Field(le=86_400)] | None = None
     homes: str = "new"
     role: str = "residents"
+    brief: str | None = None
+    group_size: Annotated[Count, Field(ge=2, le=LARGEST_GROUP)] | None = None
+    # What the homework page asks after the stage. The first of the answers is the right one.
+    question: str | None = None
+    answers: Annotated[list[str], Field(min_length=2, max_length=9)] | None = None
+    explanation: str | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.role == "adversary":
+            self._refuse(
+                ("group_size",), "is not for an attack, where the whole class has one vote"
+            )
+        if not (self.question and self.answers and self.explanation):
+            parts = ("question", "answers", "explanation")
+            self._refuse(parts, "is not enough; give question, answers and explanation together")
+        return self

@@ -36,6 +36,7 @@ app.command("sweep")(sweep_command)
 app.command("reproduce")(studies.reproduce_command)
 app.command("classroom")(classroom.classroom_command)
 app.command("practice")(classroom.practice_command)
+app.command("homework")(classroom.homework_command)
 app.command("classroom-export")(classroom.export_command)
 
 

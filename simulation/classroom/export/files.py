@@ -1,6 +1,5 @@
 """A game as CSV files and a report: from the teacher's page, or from the database alone."""
 
-import io
 import json
 from contextlib import closing, suppress
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from mechanisms.errors import InputError
 from mechanisms.objectives import OBJECTIVES, SUM
 from simulation.classroom.export.chart import ratio_chart
+from simulation.classroom.export.gradebook import GRADEBOOKS, class_gradebook, csv_file
 from simulation.classroom.game import debrief
 from simulation.classroom.game.records import GameRecord
 from simulation.classroom.game.setups import best_response_inputs
@@ -16,14 +16,13 @@ from simulation.classroom.game.store import Store
 from simulation.classroom.referee.rounds import best_response_outcome
 from simulation.output.folders import SUMMARY, staged
 from simulation.output.report import PAGES
-from simulation.output.spreadsheets import write_rows
 from simulation.phrases import counted, number, ratio_text
 from simulation.version import __version__
 from simulation.workers import pack_everything
 
 # The version of summary.json.
 FORMAT = 1
-EXPORTS = ("reports.csv", "rounds.csv", "report.html")
+EXPORTS = ("reports.csv", "rounds.csv", "report.html", *GRADEBOOKS)
 ATTACK_RATIOS = ("class_ratio", "worst_found", "bound", "asking_everybody")
 PLAYER_COLUMNS = [
     "home",
@@ -37,28 +36,29 @@ PLAYER_COLUMNS = [
     "gain",
     "points",
     "damage",
+    "group",
 ]
 
 
-def exported(record: GameRecord, name: str) -> bytes:
-    """The content of one of the `EXPORTS`."""
+def exported(store: Store, record: GameRecord, name: str) -> bytes:
+    """The content of one of the `EXPORTS`. A gradebook also covers the class's earlier games."""
+    if name in GRADEBOOKS:
+        earlier = [store.load(game.number) for game in store.games_before(record.number)]
+        return class_gradebook([*earlier, record], Path(name).suffix)
     if name == "report.html":
         return _report(record).encode()
     if name == "rounds.csv":
         rows = debrief.history(record)
-        columns = list(rows[0]) if rows else ["round"]
-    else:
-        rows = _reports(record)
-        columns = ["round", "mechanism", "seat", "name", "bot", *PLAYER_COLUMNS]
-    write_rows(rows, text := io.StringIO(), columns)
-    # With a byte-order mark, Excel shows names in any script as they were typed.
-    return text.getvalue().encode("utf-8-sig")
+        return csv_file(rows, list(rows[0]) if rows else ["round"])
+    return csv_file(
+        _reports(record), ["round", "mechanism", "seat", "name", "bot", *PLAYER_COLUMNS]
+    )
 
 
 def stored_export(database: Path, game: int, name: str) -> bytes:
     """`exported` for a game of the database, which may go on meanwhile."""
     with closing(Store(database, serving=False)) as store:
-        return exported(store.load(game), name)
+        return exported(store, store.load(game), name)
 
 
 def _reports(record: GameRecord) -> list[dict[str, Any]]:
@@ -68,13 +68,14 @@ def _reports(record: GameRecord) -> list[dict[str, Any]]:
         sent = {seat: {"report": report.point} for seat, report in played.reports.items()}
         label = debrief.label(played, played.result) if played.result else played.mechanism["label"]
         for key, player in (played.result["players"] if played.result else sent).items():
-            seat = record.seats[int(key)]
+            seat = record.seat(key)
             row = {
                 "round": played.number,
                 "mechanism": label,
                 "seat": seat.number,
                 "name": seat.name,
                 "bot": seat.strategy,
+                "group": played.group_of[key] + 1,
             }
             rows.append(row | player | ({"lied": None} if player.get("default") else {}))
     return rows
@@ -88,6 +89,7 @@ def _report(record: GameRecord) -> str:
             f"{row['lies']} of {row['reports']}",
             row["paid"],
             row["backfired"],
+            *(number(row[key]) for key in ("could_gain", "could_gain_alone")),
             number(row["mean_gain"]),
             *(ratio_text(row[f"{who}_ratio"], "–") for who in ("class", "truthful")),
             ratio_text(row["best_response_ratio"], "–") + "*" * (not row["best_response_settled"]),
@@ -139,8 +141,8 @@ def export_game(database: Path, game: int | None, folder: Path, overwrite: bool)
             raise InputError(
                 f"{database} has no game {chosen}; it holds {counted(len(games), 'game')}"
             )
-        record = store.load(chosen)
-    _finish_analysis(record)
+        _finish_analysis(record := store.load(chosen))
+        files = {name: exported(store, record, name) for name in EXPORTS}
     summary = {
         "format": FORMAT,
         "version": __version__,
@@ -150,8 +152,8 @@ def export_game(database: Path, game: int | None, folder: Path, overwrite: bool)
         "leaderboard": debrief.leaderboard(record),
     }
     with staged(folder, overwrite) as scratch:
-        for name in EXPORTS:
-            (scratch / name).write_bytes(exported(record, name))
+        for name, data in files.items():
+            (scratch / name).write_bytes(data)
         (scratch / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
     return [
         f"Game {entry}: {name}, {started}, {counted(rounds, 'round')}{' (exported)' * (entry == chosen)}"
@@ -167,4 +169,4 @@ def _finish_analysis(record: GameRecord) -> None:
             with suppress(InputError):
                 payload = pack_everything(record.tables, record.files)
                 inputs = best_response_inputs(record, played)
-                result["best_response"] = best_response_outcome(payload, *inputs)
+                result["best_response"] = best_response_outcome(inputs, payload)

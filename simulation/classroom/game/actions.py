@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from mechanisms.base import BelowHalf
+from scenarios.schema.play import LARGEST_GROUP
 from simulation.classroom.game.course import PHASES, Game
 from simulation.classroom.game.listeners import STAFF
 from simulation.classroom.game.records import Refusal
@@ -30,6 +31,9 @@ class ActionArguments(BaseModel):
     name: str = ""
     strategy: str = "best-response"
     count: Annotated[int, Field(ge=1, le=MOST_SEATS)] = 1
+    # Of groups: 0 for the whole class together, and None for what each stage says.
+    size: Annotated[int, Field(ge=0, le=LARGEST_GROUP)] | None = None
+    group: Annotated[int, Field(ge=1, le=MOST_SEATS)] = 1
     on: bool = True
     address: str | None = None
 
@@ -58,6 +62,18 @@ async def _carry_out(game: Game, action: str, details: ActionArguments) -> None:
             await game.open(details.seconds)
         case "pause" | "resume" | "close" | "cancel":
             await getattr(game, action)()
+        case "extend":
+            if not (details.seconds and details.once):
+                raise Refusal(
+                    422, "To add time, send `seconds`, and a `once` that names the request."
+                )
+            await game.extend(details.seconds, details.once)
+        case "groups":
+            if details.size == 1:
+                raise Refusal(422, "A group has at least 2 players; 0 keeps the class together.")
+            await game.regroup(details.size)
+        case "show-group":
+            await game.change(shown_group=details.group - 1)
         case "rule":
             table = game.lesson.mechanism(details.mechanism or state.mechanism["label"], details.k)
             unchanged = details.mechanism is None and details.k is None

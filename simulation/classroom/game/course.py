@@ -12,6 +12,7 @@ from mechanisms.errors import InputError, unknown
 from scenarios.schema.scenario import Scenario
 from scenarios.world import World
 from simulation.classroom.game import setups
+from simulation.classroom.game.groups import newly_mixed
 from simulation.classroom.game.listeners import STAFF, Listeners
 from simulation.classroom.game.records import (
     ClassRound,
@@ -23,7 +24,7 @@ from simulation.classroom.game.records import (
     Seat,
 )
 from simulation.classroom.game.seating import Seating
-from simulation.classroom.game.starting import first_record, state_at_stage
+from simulation.classroom.game.starting import first_record, going_to_stage
 from simulation.classroom.game.store import (
     Statement,
     Store,
@@ -38,11 +39,14 @@ from simulation.classroom.referee import attack, rounds
 from simulation.workers import pack_everything
 
 NOTICE_SECONDS = 0.6
+# How long the opening of a round waits to learn from which homes a lie pays.
+DEALING_SECONDS = 20
 # The phases in which each step of a round can be taken.
 PHASES: dict[str, tuple[Phase, ...]] = {
     "open": ("between",),
     "pause": ("open",),
     "resume": ("paused",),
+    "extend": ("open", "paused"),
     "close": ("open", "paused"),
     "cancel": ("open", "paused", "closing"),
 }
@@ -144,16 +148,24 @@ class Game:
     async def open(self, seconds: float | None) -> None:
         """Deal homes where needed, and open the next round; with a timer if `seconds` is given."""
         self._require(self.allows("open"), "A round is still going on.")
-        if not self.seating.present:
+        if not self.record.present:
             raise Refusal(409, "Nobody has joined yet. Add bots to rehearse alone.")
         played = setups.next_round(self.record, self.lesson)
+        if keys := newly_mixed(self.record, played):
+            # If that fails, the homes stay as they were dealt, and the real round tells why.
+            with suppress(Exception):
+                dealing = self._referee.run(rounds.gainers_first, setups.plain_setup(played, keys))
+                played.homes |= await asyncio.wait_for(dealing, DEALING_SECONDS)
         deadline = None if seconds is None else time.time() + seconds
         await self.change(
-            played, phase="open", round=played.number, deadline=deadline, debrief=False
+            played,
+            phase="open",
+            round=played.number,
+            deadline=deadline,
+            debrief=False,
+            extensions=[],
         )
-        if (kind := (played.mechanism, played.town is None)) not in self._rehearsed:
-            self._rehearsed.append(kind)
-            self._launch("rehearsing", self._rehearse(played))
+        self._launch("rehearsing", self._rehearse(played))
 
     async def pause(self) -> None:
         self._require(self.allows("pause"), "No round is open.")
@@ -166,6 +178,17 @@ class Game:
         await self.change(
             phase="open", deadline=None if left is None else time.time() + left, paused_with=None
         )
+
+    async def extend(self, seconds: float, request: str) -> None:
+        """Add time to the round, unless this request has done so, perhaps before a restart."""
+        state = self.state
+        if request in state.extensions:
+            return
+        self._require(self.allows("extend"), "No round is open.")
+        timer = "deadline" if state.phase == "open" else "paused_with"
+        self._require(getattr(state, timer) is not None, "This round has no timer.")
+        more = {timer: getattr(state, timer) + seconds, "extensions": [*state.extensions, request]}
+        await self.change(**more)
 
     async def close(self) -> None:
         """Take no more reports, and start working out the result."""
@@ -193,6 +216,12 @@ class Game:
         self._require(self.allows("open"), "That can be changed only between rounds.")
         await self.change(**changes)
 
+    async def regroup(self, size: int | None) -> None:
+        """Set the state's `group_size`. If that changes the next round's groups, deal new homes."""
+        state = self.state
+        sizes = {self.lesson.group_size(state.stage, one) for one in (size, state.group_size)}
+        await self.prepare(group_size=size, deal=state.deal + (len(sizes) > 1))
+
     async def go_on_to(self, name: str) -> None:
         """End this game, and start one of another lesson with the same seats."""
         self._require(not self.current, "The lesson can be changed only between rounds.")
@@ -212,9 +241,7 @@ class Game:
         """The fields of the state that change on going to this stage."""
         if not 0 <= number < len(self.lesson.stages):
             raise Refusal(404, "There is no such stage.")
-        return state_at_stage(self.lesson, number) | {
-            "deal": self.state.deal + (self.lesson.stages[number].homes != "same")
-        }
+        return going_to_stage(self.lesson, number, self.state)
 
     async def change(self, played: ClassRound | None = None, **changes: Any) -> None:
         """Store these fields of the state, and the round if given; then tell the screens."""
@@ -227,8 +254,8 @@ class Game:
             self.record.rounds[played.number] = played
         if "deadline" in changes:
             self._watch_the_clock()
-        # Phones show nothing of an analysis, and `_judge` tells them of the closing.
-        for_phones = changes and changes.get("phase") != "closing"
+        # Phones show nothing of an analysis or of other groups, and `_judge` tells of the closing.
+        for_phones = changes.keys() - {"shown_group"} and changes.get("phase") != "closing"
         self.listeners.announce(None if for_phones else STAFF)
 
     def allows(self, step: str) -> bool:
@@ -263,18 +290,29 @@ class Game:
         """Get the worker ready for this rule while the class thinks."""
         # Whatever fails here fails again in the real round, which tells the teacher.
         with suppress(Exception):
-            work = rounds.rehearse if played.town is None else attack.rehearse
-            await self._referee.run(work, setups.rehearsal(played))
+            kind = played.mechanism, played.town is None
+            if played.town is None:
+                await self._referee.run(rounds.prepare, setups.round_inputs(self.record, played))
+                work, setup = rounds.rehearse, setups.plain_setup(played, played.teams[0])
+            else:
+                work, setup = attack.rehearse, setups.attack_inputs(self.record, played)[0]
+            if kind not in self._rehearsed and self.state.phase != "closing":
+                self._rehearsed.append(kind)
+                await self._referee.run(work, setup)
 
     async def _judge(self) -> None:
         """Have the worker play the round that has closed, and store its result."""
         played = self.record.rounds[self.state.round]
-        play: Any = rounds.play_round if played.town is None else attack.play_attack
-        inputs = setups.round_inputs if played.town is None else setups.attack_inputs
         # Most results come so soon that telling a whole hall to wait would only delay them.
         notice = asyncio.get_running_loop().call_later(NOTICE_SECONDS, self.listeners.announce)
         try:
-            result = await self._referee.run(play, *inputs(self.record, played))
+            result = await (
+                self._referee.run(rounds.play_round, setups.round_inputs(self.record, played))
+                if played.town is None
+                else self._referee.run(
+                    attack.play_attack, *setups.attack_inputs(self.record, played)
+                )
+            )
             async with self.lock:
                 await self.change(
                     replace(played, result=result), phase="between", **self._moving_on()
@@ -308,11 +346,8 @@ class Game:
             # Let the results reach the phones first.
             await asyncio.sleep(1)
             try:
-                outcome = await self._analyst.run(
-                    rounds.best_response_outcome,
-                    None,
-                    *setups.best_response_inputs(self.record, played),
-                )
+                groups = setups.best_response_inputs(self.record, played)
+                outcome = await self._analyst.run(rounds.best_response_outcome, groups)
             except Exception:
                 outcome = None
             async with self.lock:

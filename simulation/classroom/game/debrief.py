@@ -21,14 +21,19 @@ def label(played: ClassRound, result: dict[str, Any]) -> str:
     return "attack on " * ("attack" in result) + played.mechanism["label"] + k + delta
 
 
-def people(record: GameRecord, result: dict[str, Any]) -> list[dict[str, Any]]:
-    """The players of a round who are people and sent a report."""
+def people(record: GameRecord, result: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The players of a round who are people and sent a report, by seat."""
     players = result["players"].items()
-    return [
-        player
-        for seat, player in players
-        if not (player["default"] or record.seats[int(seat)].strategy)
-    ]
+    return {key: one for key, one in players if not (one["default"] or record.seat(key).strategy)}
+
+
+def _could_gain(record: GameRecord, results: list[dict[str, Any]], sign: str) -> int | None:
+    """How many people's curves have this sign of a lie that pays. None if an old round lacks it."""
+    curves = [one.get("curves", {}).get(key, {}) for one in results for key in people(record, one)]
+    if not all(sign in curve for curve in curves):
+        return None
+    # A report of 0 is one, and a saving of 0 is none.
+    return sum(curve[sign] is not None if sign == "best" else curve[sign] > 0 for curve in curves)
 
 
 def history(record: GameRecord) -> list[dict[str, Any]]:
@@ -40,13 +45,14 @@ def history(record: GameRecord) -> list[dict[str, Any]]:
             "mechanism": label(played, result),
             "players": len(result["players"]),
             "reported": len(sent := people(record, result)),
-            "lied": None if "attack" in result else sum(player["lied"] for player in sent),
+            "lied": None if "attack" in result else sum(player["lied"] for player in sent.values()),
             **{key: result[key] for key in COSTS},
             "best_response_cost": (result.get("best_response") or {}).get("social_cost"),
             "best_response_settled": (result.get("best_response") or {}).get("settled"),
             "mac_holds": result["mac_holds"],
             "role": "adversary" if "attack" in result else "residents",
             "bound": result.get("attack", {}).get("bound"),
+            "groups": len(played.teams),
         }
         for played, result in record.played
     ]
@@ -60,7 +66,7 @@ def by_mechanism(record: GameRecord) -> list[dict[str, Any]]:
             groups.setdefault(label(played, result), []).append(result)
     rows = []
     for name, results in groups.items():
-        sent = [player for result in results for player in people(record, result)]
+        sent = [player for result in results for player in people(record, result).values()]
         gains = [player["gain"] for player in sent if player["lied"]]
         optimum = sum(result["optimum"] for result in results)
         outcomes = [result.get("best_response") for result in results]
@@ -73,6 +79,8 @@ def by_mechanism(record: GameRecord) -> list[dict[str, Any]]:
                 "lies": len(gains),
                 "paid": sum(gain > 0 for gain in gains),
                 "backfired": sum(gain < 0 for gain in gains),
+                "could_gain": _could_gain(record, results, "best"),
+                "could_gain_alone": _could_gain(record, results, "percent_alone"),
                 "mean_gain": fmean(gains) if gains else None,
                 "class_ratio": ratio(sum(result["social_cost"] for result in results), optimum),
                 "truthful_ratio": ratio(sum(result["honest_cost"] for result in results), optimum),
@@ -129,7 +137,9 @@ def leaderboard(record: GameRecord, with_bots: bool = False) -> list[dict[str, A
     scores = [
         (round(total / (for_all + for_some[key]), 1), seat)
         for key, total in totals.items()
-        if not (seat := record.seats[int(key)]).removed and (with_bots or not seat.strategy)
+        if (seat := record.seat(key)).number
+        and not seat.removed
+        and (with_bots or not seat.strategy)
     ]
     rows: list[dict[str, Any]] = []
     for points, group in groupby(sorted(scores, key=lambda x: -x[0]), lambda score: score[0]):

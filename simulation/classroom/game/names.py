@@ -33,6 +33,14 @@ def cleaned(typed: str) -> str:
     return name
 
 
+def student_number(typed: str) -> str | None:
+    """As it was typed, without invisible characters and extra spaces; None if that leaves nothing."""
+    number = " ".join("".join(c for c in typed if c.isprintable() or c.isspace()).split())
+    if len(number) > LONGEST_NAME:
+        raise Refusal(422, f"A student number has at most {LONGEST_NAME} characters.")
+    return number or None
+
+
 @lru_cache(maxsize=8192)
 def comparable(name: str) -> str:
     """Equal for names that differ only in case, or in characters that show nothing."""

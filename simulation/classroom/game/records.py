@@ -1,6 +1,8 @@
 """What a game consists of. All of it is stored, so new fields need defaults."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
 from typing import Any, Literal
 
 Phase = Literal["between", "open", "paused", "closing", "ended"]
@@ -34,6 +36,12 @@ class GameState:
     locked: bool = False
     debrief: bool = False
     address: str | None = None
+    # The teacher's choice, in place of each stage's own. With 0, the whole class plays together.
+    group_size: int | None = None
+    # The group that the projector shows, counted from 0.
+    shown_group: int = 0
+    # The requests that have added time to this round, so that none does it twice.
+    extensions: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,8 @@ class Seat:
     removed: bool = False
     # How often it was handed over. Each time, it gets a new recovery code.
     handovers: int = 0
+    # For the gradebook alone.
+    student_number: str | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +74,7 @@ class ClassRound:
     """One round of a classroom game.
 
     Points are as users write them. Seats are keyed by their numbers as text, as JSON has them.
+    A bot that only fills a group has no seat, and a key such as "bot 3.12".
     """
 
     number: int
@@ -76,6 +87,18 @@ class ClassRound:
     result: dict[str, Any] | None = None
     # If the class is the adversary: the homes of the town that it attacks. `homes` is then unused.
     town: list[Any] | None = None
+    # If the class plays in groups: the keys of each one's players.
+    groups: list[list[str]] | None = None
+
+    @property
+    def teams(self) -> list[list[str]]:
+        """The groups, or else the whole class as one."""
+        return self.groups or [list(self.homes)]
+
+    @cached_property
+    def group_of(self) -> dict[str, int]:
+        """For each player, the index of its group among the `teams`."""
+        return {key: number for number, keys in enumerate(self.teams) for key in keys}
 
 
 @dataclass
@@ -95,6 +118,20 @@ class GameRecord:
     rounds: dict[int, ClassRound] = field(default_factory=dict)
     # The game from which the class came, with its seats.
     follows: int | None = None
+
+    @property
+    def present(self) -> list[Seat]:
+        return [seat for seat in self.seats.values() if not seat.removed]
+
+    def seat(self, key: str) -> Seat:
+        """A round's player. The bots that fill groups are honest, and all have the number 0."""
+        return self.seats[int(key)] if key.isdigit() else Seat(0, key, strategy="truthful")
+
+    def seed(self, purpose: str, number: int) -> int:
+        """A seed that nobody can work out without the game's secret."""
+        return (
+            int.from_bytes(sha256(f"{self.secret} {purpose} {number}".encode()).digest()[:8]) >> 1
+        )
 
     @property
     def played(self) -> list[tuple[ClassRound, dict[str, Any]]]:

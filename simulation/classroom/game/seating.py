@@ -38,21 +38,18 @@ class Seating:
         # Goes up with every change of a seat.
         self.revision = 0
 
-    @property
-    def present(self) -> list[Seat]:
-        return [seat for seat in self._record.seats.values() if not seat.removed]
-
     def holder(self, token: str) -> Seat | None:
         """The seat that this token belongs to, if any."""
         return self._record.seats.get(self._by_token.get(_digest(token), 0))
 
-    async def join(self, name: str, nonce: str) -> str:
+    async def join(self, name: str, nonce: str, student_number: str = "") -> str:
         """A seat's token. The same nonce gives the same seat, so a join can safely be repeated."""
         token = self._token(f"seat {nonce}")
         if self.holder(token) is None:
             if self._record.state.locked or self._record.state.phase == "ended":
                 raise Refusal(403, "This game takes no new players.")
-            await self._add([Seat(len(self._record.seats) + 1, self._free(name), _digest(token))])
+            seat = Seat(len(self._record.seats) + 1, self._free(name), _digest(token))
+            await self._add([replace(seat, student_number=names.student_number(student_number))])
         return token
 
     def recovery_code(self, seat: Seat) -> str:
@@ -101,12 +98,12 @@ class Seating:
     def _free(self, typed: str, but: int = 0) -> str:
         """The cleaned name, with a number if somebody has it already."""
         name = names.cleaned(typed)
-        taken = {names.comparable(seat.name) for seat in self.present if seat.number != but}
+        taken = {names.comparable(seat.name) for seat in self._record.present if seat.number != but}
         options = itertools.chain([name], (f"{name} ({copy})" for copy in itertools.count(2)))
         return next(option for option in options if names.comparable(option) not in taken)
 
     async def _add(self, seats: list[Seat]) -> None:
-        if len(self.present) + len(seats) > MOST_SEATS:
+        if len(self._record.present) + len(seats) > MOST_SEATS:
             raise Refusal(403, f"The game is full: it has {MOST_SEATS:,} seats.")
         await self._save(seats)
 

@@ -23,6 +23,13 @@ def state_at_stage(lesson: Lesson, number: int) -> dict[str, Any]:
     }
 
 
+def going_to_stage(lesson: Lesson, number: int, state: GameState) -> dict[str, Any]:
+    """The fields of the state that change on going to a stage. Other groups need new homes."""
+    sizes = {lesson.group_size(stage, state.group_size) for stage in (state.stage, number)}
+    stay = lesson.stages[number].homes == "same" and len(sizes) == 1
+    return state_at_stage(lesson, number) | {"deal": state.deal + (not stay)}
+
+
 def first_record(store: Store, lesson: Lesson, before: GameRecord | None = None) -> GameRecord:
     """A game with no seats yet, and with a fresh secret, join code and teacher's key.
 

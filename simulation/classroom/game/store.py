@@ -42,6 +42,8 @@ COMMIT;
 MIGRATIONS = (
     """ALTER TABLE seats ADD COLUMN handovers INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE games ADD COLUMN follows INTEGER;""",
+    # From format 3 on, a state and a round may also have groups.
+    "ALTER TABLE seats ADD COLUMN student_number TEXT;",
 )
 FORMAT = 1 + len(MIGRATIONS)
 
@@ -222,11 +224,11 @@ def saving_state(game: int, state: GameState) -> Statement:
 
 
 def saving_seat(game: int, seat: Seat) -> Statement:
-    return "REPLACE INTO seats VALUES (?, ?, ?, ?, ?, ?, ?)", (game, *astuple(seat))
+    return "REPLACE INTO seats VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (game, *astuple(seat))
 
 
 def saving_round(game: int, played: ClassRound) -> Statement:
-    fields = ("title", "deal", "mechanism", "delta", "homes", "town")
+    fields = ("title", "deal", "mechanism", "delta", "homes", "town", "groups")
     setting = {key: getattr(played, key) for key in fields}
     result = played.result and json.dumps(played.result)
     values = game, played.number, json.dumps(setting), result

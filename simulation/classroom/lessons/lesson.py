@@ -61,6 +61,12 @@ class Lesson:
     def delta(self, stage: Stage) -> float:
         return self.world.scenario.predictor.delta if stage.delta is None else stage.delta
 
+    def group_size(self, number: int, chosen: int | None) -> int | None:
+        """For this stage, if the teacher has `chosen` a size or not. None is the whole class."""
+        stage = self.stages[number]
+        size = stage.group_size if chosen is None else chosen
+        return size if size and stage.role == "residents" else None
+
     @cached_property
     def choices(self) -> dict[str, dict[str, Any]]:
         """The scenario's mechanisms, then every other that works in its space with its defaults."""
@@ -131,9 +137,10 @@ class Lesson:
     @cached_property
     def map(self) -> dict[str, Any]:
         """What a browser needs to draw the space. It says nothing of who lives where."""
+        words = {"cost": self.world.objective.distance_words}
         if isinstance(space := self.space, Euclidean):
             kind = "line" if space.dimensions == 1 else "plane"
-            return {
+            return words | {
                 "kind": kind,
                 "low": space.low.tolist(),
                 "high": space.high.tolist(),
@@ -147,7 +154,7 @@ class Lesson:
         def fitted(points: Floats) -> list[Any]:
             return ((points - corner) / (size.max() or 1)).round(4).tolist()
 
-        return {
+        return words | {
             "kind": "network",
             "low": [0, 0],
             "high": fitted(corner + size),

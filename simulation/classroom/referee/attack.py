@@ -1,6 +1,7 @@
 """A round in which the class is the adversary, and votes on where the wrong predictions go."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Town:
             world.problem(self.mechanism),
         )
         self.optimum = self.problem.optimum(self.homes)
-        self._costs: dict[bytes, float] = {}
+        self._outcomes: dict[bytes, tuple[Lottery, float]] = {}
 
     def victims(self, spot: Floats) -> Ints:
         """Whose predictions an attack moves: those who live farthest from its spot."""
@@ -53,17 +54,42 @@ class Town:
             predictions[self.victims(spot)] = spot
         return predictions
 
-    def lottery(self, spot: Floats | None) -> Lottery:
-        """A rule that reads no predictions is given them in place of the reports."""
-        predictions = self.predictions(spot)
-        reports = self.homes if "predictions" in self.mechanism.reads else predictions
-        return self.mechanism.lottery(reports, predictions)
+    def outcome(self, spot: Floats | None) -> tuple[Lottery, float]:
+        """The rule's answer with the wrong predictions at this spot, and its expected social cost.
+
+        A rule that reads no predictions is given them in place of the reports.
+        """
+        if (key := b"" if spot is None else spot.tobytes()) not in self._outcomes:
+            predictions = self.predictions(spot)
+            reports = self.homes if "predictions" in self.mechanism.reads else predictions
+            lottery = self.mechanism.lottery(reports, predictions)
+            self._outcomes[key] = lottery, self.problem.expected_cost(lottery, self.homes)
+        return self._outcomes[key]
 
     def cost(self, spot: Floats | None) -> float:
-        """The expected social cost, with the wrong predictions at this spot."""
-        if (key := b"" if spot is None else spot.tobytes()) not in self._costs:
-            self._costs[key] = self.problem.expected_cost(self.lottery(spot), self.homes)
-        return self._costs[key]
+        return self.outcome(spot)[1]
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The spots that are tried, whatever the votes."""
+        effort = EFFORT * len(self.homes) * self.mechanism.facility_count**2
+        return Grid.affordable(self.space, 1, effort)
+
+    def carried_out(self, spot: Floats | None, rng: np.random.Generator) -> dict[str, Any]:
+        """The part of a result that depends on the winning vote."""
+        lottery, cost = self.outcome(spot)
+        facilities = lottery.draw(rng)
+        return {
+            "social_cost": cost,
+            "drawn_cost": self.problem.cost(facilities, self.homes),
+            "ratio": self.ratio(cost),
+            "facilities": self.space.plain(facilities),
+            "lottery": not lottery.is_certain,
+            "attack": {
+                "victims": [] if spot is None else self.victims(spot).tolist(),
+                "bound": self.bound(spot),
+            },
+        }
 
     def ratio(self, cost: float) -> float | None:
         return ratio(cost, self.optimum.cost)
@@ -106,9 +132,7 @@ def attack_result(
     town: Town, setup: Setup, seats: list[str], sent: dict[str, Any]
 ) -> dict[str, Any]:
     """Each vote is scored by the damage that it would do, and the winning one is carried out."""
-    space, rng = town.space, np.random.default_rng(setup.seed)
-    effort = EFFORT * len(town.homes) * town.mechanism.facility_count**2
-    grid = Grid.affordable(space, 1, effort)
+    space, grid, rng = town.space, town.grid, np.random.default_rng(setup.seed)
     costs = np.array([town.cost(spot) for spot in grid.reports])
     people = {seat: space.point(sent[seat], "vote") for seat in seats if seat in sent}
     # A bot that searches finds the best spot of the grid, and any other picks one at random.
@@ -133,29 +157,22 @@ def attack_result(
             "damage": town.ratio(town.cost(vote)),
             "points": float(points_for_attack(town.cost(vote), least, most, noise)),
         }
-    lottery, varies = town.lottery(spot), most - least > noise
-    facilities = lottery.draw(rng)
+    done, varies = town.carried_out(spot, rng), most - least > noise
     shades = np.rint(SHADES * (costs - least) / (most - least)) if varies else 0 * costs
-    return {
-        "social_cost": town.cost(spot),
-        "drawn_cost": town.problem.cost(facilities, town.homes),
+    return done | {
         "honest_cost": town.cost(None),
         "optimum": town.optimum.cost,
         "optimum_exact": town.optimum.exact,
-        "ratio": town.ratio(town.cost(spot)),
         "mac_holds": True,
-        "facilities": space.plain(facilities),
-        "lottery": not lottery.is_certain,
         "predicted": True,
         "optimum_facilities": space.plain(town.optimum.centres),
         "players": players,
         "grid": grid.layout(),
         "best_response": None,
-        "attack": {
+        "attack": done["attack"]
+        | {
             "wrong": town.wrong,
             "spot": None if spot is None else space.plain(spot[None])[0],
-            "victims": [] if spot is None else town.victims(spot).tolist(),
-            "bound": town.bound(spot),
             "asking_everybody": town.asking_everybody(),
             "best": space.plain(best[None])[0] if varies else None,
             "least": town.ratio(least),

@@ -5,6 +5,7 @@ the exact curve would tell a student what the neighbours sent.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,26 +28,39 @@ PLACES_IN_A_STEP = 5
 STEPS_ACROSS_A_NETWORK = 40
 
 
+@lru_cache(maxsize=1)
+def _spread(space: Space, count: int) -> Floats:
+    """All groups of a round have the same grid."""
+    return space.spread(count)
+
+
 @dataclass(frozen=True)
 class Grid:
     """The reports that are priced for every player of a round."""
 
     space: Space
     reports: Floats
+    # Whether nothing else can be reported, except the truth.
+    only: bool = False
 
     @classmethod
     def affordable(cls, space: Space, curves: int, effort: float) -> "Grid":
         """For this many curves, where one try takes about `effort` operations."""
         kind = next(kind for kind in MOST_TRIES if kind in space.kinds)
         count = np.clip(BUDGET / curves / max(effort, LEAST_EFFORT), FEWEST_TRIES, MOST_TRIES[kind])
-        return cls(space, space.spread(int(count)))
+        return cls(space, _spread(space, int(count)))
 
     def layout(self) -> dict[str, Any]:
         """How a phone finds the report that each value of a curve belongs to."""
         if isinstance(self.space, Network):
             whole = len(self.reports) == len(self.space.nodes)
             return {"nodes": None if whole else indices(self.reports).tolist()}
-        return {"side": round(len(self.reports) ** (1 / self.space.dimensions))}
+        return {"side": self.side}
+
+    @property
+    def side(self) -> int:
+        """On a line or in the plane, the number of reports along each axis."""
+        return round(len(self.reports) ** (1 / self.space.dimensions))
 
 
 def cost_step(mechanism: Mechanism, n: int) -> float:
@@ -56,19 +70,3 @@ def cost_step(mechanism: Mechanism, n: int) -> float:
     step = PLACES_IN_A_STEP * 10.0 ** -report_digits(space)
     # A report moves the mean by only 1/n of its own change, so a step n times finer hides as much.
     return step / n if mechanism.name == "mean" else step
-
-
-def rounded_curve(
-    space: Space, step: float, savings: Floats, best: Floats, best_saving: float, exact: bool
-) -> dict[str, Any]:
-    """A curve from what each report of the grid, and the `best` one, saves against the truth."""
-    if isinstance(space, Euclidean):
-        best = space.clip(best.round(report_digits(space) - 1))
-    return {
-        "step": step,
-        # What each report costs more than the truth, in steps.
-        "levels": np.rint(-savings / step).astype(int).tolist(),
-        "best": space.plain(best[None])[0] if best_saving else None,
-        "best_level": -round(best_saving / step),
-        "exact": exact,
-    }

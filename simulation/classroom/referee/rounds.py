@@ -1,4 +1,4 @@
-"""A round in which the class reports, played by the same Mesa model as any other."""
+"""What a worker is asked about a round in which the class reports, for all its groups at once."""
 
 from dataclasses import replace
 from itertools import islice
@@ -6,129 +6,58 @@ from typing import Any
 
 import numpy as np
 
-from agents import STRATEGIES, Resident, Strategy
-from agents.search.response import tolerance_at
-from mechanisms.arrays import Floats
-from mechanisms.estimators import wrong_predictions
-from mechanisms.trust import trust_in
-from scenarios.people.groups import Group
-from scenarios.world import World
-from simulation.classroom.referee.curves import Grid, cost_step, rounded_curve
-from simulation.classroom.referee.points import points_for_report
-from simulation.classroom.referee.setup import COSTS, Setup
+from simulation.classroom.referee.group import Referee
+from simulation.classroom.referee.setup import GroupRounds, Setup
 from simulation.model import FacilityModel
-from simulation.record.optima import Optima
+from simulation.record.ratio import ratio
 
 BEST_RESPONSE_ROUNDS = 10
-# If pricing one report for every player takes more operations than this, nobody's best lie is
-# searched for, and the best report on the grid is shown instead.
-SEARCH_BUDGET = 2e7
+# A home shows a stage's point if a lie from it saves this share of the greatest saving in its group.
+CLEAR_SAVING = 0.2
+
+# By group. They are kept from round to round, so that the worker need not replay the earlier ones.
+_live: dict[int, Referee] = {}
 
 
-class Person(Strategy):
-    """Sends what the student sent."""
-
-    def choose(self, agent: Resident) -> Floats:
-        return agent.memory["said"]
-
-
-class Referee:
-    """A model with an agent for each seat, which plays one setup round after round."""
-
-    def __init__(self, world: World, setup: Setup) -> None:
-        self.setup, self._epsilon = setup, world.scenario.predictor.epsilon
-        roles = np.array([setup.bots.get(seat, "") for seat in setup.homes])
-        tie, groups = world.scenario.agents.tie, []
-        for role in dict.fromkeys(roles.tolist()):
-            strategy = STRATEGIES[role](tie=tie) if role else Person()
-            groups.append(Group(role or "person", strategy, np.flatnonzero(roles == role)))
-        self._space, self._homes = world.population.space, world.population.homes
-        start = [setup.start.get(seat, home) for seat, home in setup.homes.items()]
-        self._optima = Optima(world)
-        self.model = FacilityModel(
-            replace(world, groups=groups), _start=self._space.points(start), _optima=self._optima
-        )
-        self._agents: dict[str, Resident] = dict(zip(setup.homes, self.model.agents, strict=True))
-
-    def play(self, sent: dict[str, Any]) -> None:
-        """Play a round in which people sent these reports."""
-        # Whoever is absent tells the truth, so as to sway the others as little as can be.
-        said = self._space.points([sent.get(seat, home) for seat, home in self.setup.homes.items()])
-        for agent, report in zip(self._agents.values(), said, strict=True):
-            agent.memory["said"] = report
-        self.model.step()
-
-    def result(self, sent: dict[str, Any]) -> dict[str, Any]:
-        """The last round's totals, each player's costs and points, and each person's curve."""
-        figures, snapshot = self.model.datacollector.figures, self.model.datacollector.last
-        mechanism, space, homes = self.model.mechanism, self._space, self._homes
-        searcher, n = next(iter(self._agents.values())).searcher, len(homes)
-        searcher.refresh()
-        grid, step = Grid.affordable(space, n, mechanism.effort(n)), cost_step(mechanism, n)
-        # Where a theorem says that no lie pays, a search would only take time.
-        original = trust_in(mechanism).original
-        proven = original is not None and original.strategyproof == "yes"
-        searching = not proven and n * mechanism.effort(n) <= SEARCH_BUDGET
-        columns = {
-            "home": space.plain(homes),
-            "report": space.plain(snapshot.reports),
-            "prediction": space.plain(snapshot.predictions),
-            "wrong": wrong_predictions(space, homes, snapshot.predictions, self._epsilon).tolist(),
-            "lied": (snapshot.reports != homes).any(axis=1).tolist(),
-            "cost": snapshot.costs.tolist(),
-            "drawn_cost": snapshot.paid.tolist(),
-        }
-        noises = tolerance_at(space, homes, searcher.board.scale, snapshot.costs).tolist()
-        players, curves = {}, {}
-        for index, seat in enumerate(self._agents):
-            player = {name: column[index] for name, column in columns.items()}
-            home, cost, noise = homes[index], player["cost"], noises[index]
-            tries = np.vstack([home, grid.reports])
-            costs = searcher.curve(index, home, informed=True)(tries)
-            truth = float(costs[0]) if player["lied"] and abs(costs[0] - cost) > noise else cost
-            # The first of equally good reports is named as the best.
-            options = [(cost, snapshot.reports[index]), (float(costs.min()), tries[costs.argmin()])]
-            found = searcher.respond(index, home, informed=True) if searching else None
-            options += [(found.cost, found.report)] if found else []
-            least = min(price for price, _ in options)
-            best = next(report for price, report in options if price <= least + noise)
-            absent = seat not in sent and seat not in self.setup.bots
-            points = points_for_report(cost, truth, least, max(float(costs.max()), cost), noise)
-            players[seat] = player | {
-                "default": absent,
-                "truth_cost": truth,
-                "gain": truth - cost,
-                "points": 0.0 if absent else float(points),
-            }
-            if seat not in self.setup.bots:
-                saving = truth - least if truth - least > noise else 0.0
-                exact = found.exact if found else proven
-                curves[seat] = rounded_curve(space, step, truth - costs[1:], best, saving, exact)
-        totals = (*COSTS, "honest_ratio", "mac_holds", "facilities")
-        return {name: getattr(figures, name) for name in totals} | {
-            "lottery": not searcher.board.lottery.is_certain,
-            "predicted": "predictions" in mechanism.reads,
-            "optimum_facilities": space.plain(self._optima.free(mechanism).centres),
-            "players": players,
-            "grid": grid.layout(),
-            "curves": curves,
-        }
+def _referee(number: int, group: GroupRounds, payload: bytes | None) -> Referee:
+    """Take out the group's referee. One that fails is not put back."""
+    (setup, sent), referee = group, _live.pop(number, None)
+    if referee is None or referee.setup != setup or referee.model.round >= len(sent):
+        return Referee(setup.world(payload), setup)
+    return referee
 
 
-# Kept from round to round, so that the worker need not replay the earlier ones.
-_live: Referee | None = None
+def play_round(groups: list[GroupRounds], payload: bytes | None = None) -> dict[str, Any]:
+    """The result of the last of the rounds in which people sent these reports.
+
+    Costs are summed over the groups. `groups` has each one's own figures, and the rest are the first's.
+    """
+    results = []
+    for number, (setup, sent) in enumerate(groups):
+        referee = _referee(number, (setup, sent), payload)
+        for reports in sent[referee.model.round :]:
+            referee.play(reports)
+        results.append(referee.result(sent[-1]))
+        _live[number] = referee
+    whole: dict[str, Any] = {"groups": results}
+    for key in ("players", "curves"):
+        whole[key] = {seat: entry for result in results for seat, entry in result.pop(key).items()}
+    for key in ("social_cost", "drawn_cost", "honest_cost", "optimum"):
+        whole[key] = sum(result[key] for result in results)
+    for key in ("optimum_exact", "mac_holds"):
+        whole[key] = all(result[key] for result in results)
+    whole["ratio"] = ratio(whole["social_cost"], whole["optimum"])
+    whole["honest_ratio"] = ratio(whole["honest_cost"], whole["optimum"])
+    return results[0] | whole
 
 
-def play_round(setup: Setup, sent: list[dict[str, Any]]) -> dict[str, Any]:
-    """The result of the last of the rounds in which people `sent` these reports."""
-    global _live
-    referee, _live = _live, None
-    if referee is None or referee.setup != setup or referee.model.round != len(sent) - 1:
-        referee = Referee(setup.world(), setup)
-    for reports in sent[referee.model.round :]:
-        referee.play(reports)
-    _live = referee
-    return referee.result(sent[-1])
+def prepare(groups: list[GroupRounds]) -> None:
+    """While the class thinks, do the work that does not depend on its reports."""
+    for number, group in enumerate(groups):
+        referee = _referee(number, group, None)
+        if "predictions" not in referee.model.mechanism.reads:
+            referee.savings_alone()
+        _live[number] = referee
 
 
 def rehearse(setup: Setup) -> None:
@@ -138,30 +67,42 @@ def rehearse(setup: Setup) -> None:
     # class's rehearsal would keep the real round waiting.
     if any(mechanism.effort(n) > n for mechanism in world.mechanisms.values()):
         setup = replace(setup, homes=dict(islice(setup.homes.items(), 4)))
-        world = setup.world()
-    referee = Referee(world, setup)
+    referee = Referee(setup.world(), setup)
     referee.play({})
     referee.result({})
 
 
+def gainers_first(setup: Setup, payload: bytes | None = None) -> dict[str, Any]:
+    """The setup's homes dealt again, so that its first players get those from which a lie pays."""
+    alone = Referee(setup.world(payload), setup, grid_only=True).savings_alone()
+    savings = {seat: saving for seat, (saving, _) in alone.items()}
+    enough = CLEAR_SAVING * max(savings.values(), default=0)
+    order = sorted(setup.homes, key=lambda seat: savings.get(seat, 0) < enough)
+    return {seat: setup.homes[other] for seat, other in zip(setup.homes, order, strict=True)}
+
+
 def best_response_outcome(
-    payload: bytes | None, setup: Setup, predictions: list[Any]
+    groups: list[tuple[Setup, list[Any]]], payload: bytes | None = None
 ) -> dict[str, Any]:
-    """Where these homes end up if everybody best-responds in turn, under these predictions."""
-    world = setup.world(payload, agents={}, dynamics={"regret": "never"})
-    space, homes = world.population.space, world.population.homes
-    everybody = [replace(world.groups[0], members=np.arange(len(homes)))]
-    model = FacilityModel(
-        replace(world, groups=everybody, fixed_predictions=space.points(predictions))
-    )
-    while (
-        last := model.datacollector.figures
-    ).status != "converged" and model.round < BEST_RESPONSE_ROUNDS:
-        model.step()
+    """Where each group ends up if everybody best-responds in turn, under these predictions."""
+    ends = []
+    for setup, predictions in groups:
+        world = setup.world(payload, agents={}, dynamics={"regret": "never"})
+        space, homes = world.population.space, world.population.homes
+        everybody = [replace(world.groups[0], members=np.arange(len(homes)))]
+        model = FacilityModel(
+            replace(world, groups=everybody, fixed_predictions=space.points(predictions))
+        )
+        while (
+            last := model.datacollector.figures
+        ).status != "converged" and model.round < BEST_RESPONSE_ROUNDS:
+            model.step()
+        ends.append(last)
+    cost = sum(end.social_cost for end in ends)
     return {
-        "social_cost": last.social_cost,
-        "ratio": last.ratio,
-        "settled": last.status == "converged",
+        "social_cost": cost,
+        "ratio": ratio(cost, sum(end.optimum for end in ends)),
+        "settled": all(end.status == "converged" for end in ends),
     }
 
 

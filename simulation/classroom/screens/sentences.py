@@ -1,9 +1,12 @@
-"""Each rule in one sentence that a student can read on a phone."""
+"""Each rule and stage in words that a student can read on a phone."""
 
 from typing import Any
 
+from mechanisms.counts import floor_share
 from mechanisms.registry import MECHANISMS
 from mechanisms.spaces.base import Space
+from simulation.classroom.game.records import GameState
+from simulation.classroom.lessons.lesson import Lesson
 
 PREDICTIONS = "the predictions of where you all live"
 LOTTERY = "a report drawn by lot, with better odds for reports far from the first"
@@ -35,7 +38,50 @@ SENTENCES = {
     "bounded-predict-and-choose": f"One facility follows {PREDICTIONS} and the second goes to {LOTTERY}; then the first is pulled in among the reports.",
     "clamped-predict-and-choose": f"One facility follows {PREDICTIONS}, pulled in among the reports; the second goes to {LOTTERY}.",
     "anchor-and-stretch": f"One facility follows {PREDICTIONS}; the second goes to the farthest report, or beyond it.",
+    "trim-and-choose": f"One facility goes to the bigger crowd in {PREDICTIONS}, leaving out the most extreme; the second goes to {LOTTERY}.",
+    "left-right-middle": "Half the time the facility goes halfway between the lowest and the highest report; otherwise a coin sends it to one of those two.",
+    "min-max-p": f"The facility goes to the centre of {PREDICTIONS}, but may not go beyond the outermost reports.",
+    "equal-cost": "The reports are covered with equally long stretches, as short as can be; a coin picks the end of each that gets a facility.",
+    "k-center": "{facilities} where the longest trip from a report is shortest.",
+    "gap-product": "One report for each facility is drawn by lot; the wider the gaps between them, the likelier.",
+    "serial-dictator": "The reports are put in a random order, and each opens its nearest site, until no facility is left.",
 }
+# By role, for a stage that has no `brief` of its own.
+BRIEFS = {
+    "residents": "Report where you live, truthfully or not, and try to bring a facility close to your true home. The truth earns 50 points, a lie that pays up to 100, and one that backfires less.",
+    "adversary": "A planner relies on predictions, which are a computer's guesses at where people live, and you may move some of them. Vote for the spot where they mislead the planner most: the more harm, the more points.",
+}
+
+
+def rule_view(
+    lesson: Lesson, table: dict[str, Any], delta: float, attacked: bool
+) -> dict[str, Any]:
+    """What a screen is told of a rule."""
+    kind = MECHANISMS[table["name"]]
+    k = table.get("k", kind.defaults().get("k"))
+    rule = {
+        "label": table["label"],
+        "k": k,
+        "sentence": (attack_sentence if attacked else sentence)(table, k or 1, lesson.space),
+        "delta": delta,
+        "predicted": attacked or "predictions" in kind.reads,
+    }
+    if attacked:
+        rule |= {"wrong": floor_share(delta, lesson.town_size), "of": lesson.town_size}
+    return rule
+
+
+def stage_view(lesson: Lesson, state: GameState) -> dict[str, Any]:
+    """The stage's title, brief and rule. Under a rule that is not its own, its words would mislead."""
+    stage = lesson.stages[state.stage]
+    planned = state.mechanism == lesson.mechanism(stage.mechanism)
+    return {
+        "title": (planned and stage.title) or state.mechanism["label"],
+        "brief": (planned and state.delta == lesson.delta(stage) and stage.brief)
+        or BRIEFS[stage.role],
+        "role": stage.role,
+        "rule": rule_view(lesson, state.mechanism, state.delta, stage.role == "adversary"),
+    }
 
 
 def attack_sentence(table: dict[str, Any], k: int, space: Space) -> str:

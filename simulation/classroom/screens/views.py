@@ -5,18 +5,22 @@ from functools import cached_property
 from itertools import groupby, islice
 from typing import Any
 
-from mechanisms.counts import floor_share
-from mechanisms.registry import MECHANISMS
-from scenarios.schema.play import Stage
 from simulation.classroom.game import debrief
 from simulation.classroom.game.course import Game
 from simulation.classroom.game.records import ClassRound, Seat
 from simulation.classroom.game.seating import bot_strategies
-from simulation.classroom.screens.sentences import attack_sentence, sentence
+from simulation.classroom.screens.sentences import rule_view, stage_view
 
 LEADERS = 8
 PLACES_ON_THE_PODIUM, NAMES_IN_A_PLACE = 6, 3
+# What any screen may know of a group's result.
+PUBLIC = "facilities", "lottery", "social_cost", "drawn_cost", "optimum", "ratio", "grid"
 View = dict[str, Any]
+
+
+def _part(result: View, group: int) -> View:
+    """One group's figures. An attack and a round of an earlier release have only the whole class's."""
+    return result.get("groups", [result])[group]
 
 
 class CommonViews:
@@ -34,24 +38,6 @@ class CommonViews:
     def is_current(self) -> bool:
         return self._state is self._game.state and self._revision == self._game.seating.revision
 
-    def rule(self, table: dict[str, Any], delta: float, attacked: bool = False) -> View:
-        kind, lesson = MECHANISMS[table["name"]], self._game.lesson
-        k = table.get("k", kind.defaults().get("k"))
-        rule = {
-            "label": table["label"],
-            "k": k,
-            "sentence": (attack_sentence if attacked else sentence)(table, k or 1, lesson.space),
-            "delta": delta,
-            "predicted": attacked or "predictions" in kind.reads,
-        }
-        if attacked:
-            rule |= {"wrong": floor_share(delta, lesson.town_size), "of": lesson.town_size}
-        return rule
-
-    def _is_as_planned(self, stage: Stage, table: dict[str, Any]) -> bool:
-        """Whether this is the stage's own rule. Under another, its title would mislead."""
-        return table == self._game.lesson.mechanism(stage.mechanism)
-
     def _titles(self) -> dict[int, str]:
         """The stage's title for each round that had its rule and its δ."""
         lesson = self._game.lesson
@@ -61,36 +47,37 @@ class CommonViews:
             for played, _ in self._record.played
             if stage.title
             and (stage.title, lesson.delta(stage)) == (played.title, played.delta)
-            and self._is_as_planned(stage, played.mechanism)
+            and played.mechanism == lesson.mechanism(stage.mechanism)
         }
 
     @cached_property
     def heading(self) -> View:
         state, current = self._state, self._game.current
-        stage = self._game.lesson.stages[state.stage]
-        planned = self._is_as_planned(stage, state.mechanism)
-        return {
+        return stage_view(self._game.lesson, state) | {
             "game": self._record.number,
             "phase": state.phase,
             "round": state.round,
-            "title": stage.title if stage.title and planned else state.mechanism["label"],
-            "role": stage.role,
-            "rule": self.rule(state.mechanism, state.delta, stage.role == "adversary"),
+            "starts_stage": not state.played_in_stage,
             # Nobody in the class lives in this town, so it is no secret.
             "town": current.town if current else None,
         }
 
     @cached_property
-    def outcome(self) -> View:
-        """What everybody may know of the result that is shown."""
+    def _rule_played(self) -> View:
+        assert self.shown is not None
+        played = self.shown[0]
+        return rule_view(self._game.lesson, played.mechanism, played.delta, played.town is not None)
+
+    def outcome(self, group: int) -> View:
+        """What everybody may know of one group's part in the result that is shown."""
         assert self.shown is not None
         played, result = self.shown
-        public = "facilities", "lottery", "social_cost", "drawn_cost", "optimum", "ratio"
         return {
             "round": played.number,
-            "rule": self.rule(played.mechanism, played.delta, played.town is not None),
-            **{key: result[key] for key in public},
-            "grid": result.get("grid"),
+            "rule": self._rule_played,
+            **{key: _part(result, group).get(key) for key in PUBLIC},
+            "group": group + 1,
+            "groups": len(played.groups or [None]),
             "town": played.town,
             "attack": result.get("attack"),
         }
@@ -101,19 +88,21 @@ class CommonViews:
         if self.shown is None:
             return None
         played, result = self.shown
-        players, best = result["players"].values(), result["optimum_facilities"]
+        group = self._state.shown_group if self._state.shown_group < len(played.teams) else 0
+        players = [one for key, one in result["players"].items() if played.group_of[key] == group]
+        outcome, best = self.outcome(group), _part(result, group)["optimum_facilities"]
         if played.town is not None:
             votes = sorted((one["report"] for one in players if not one["default"]), key=str)
-            return self.outcome | {"votes": votes, "optimum_facilities": best}
+            return outcome | {"votes": votes, "optimum_facilities": best}
         # An honest report is a home, and so are right predictions and most optima.
         if self._is_secret(played):
-            return self.outcome
+            return outcome
         pairs = sorted(([one["home"], one["report"]] for one in players), key=str)
         predictions = [
             [one["home"], one["prediction"], one.get("wrong", one["prediction"] != one["home"])]
             for one in (players if result["predicted"] else ())
         ]
-        return self.outcome | {
+        return outcome | {
             "pairs": pairs,
             "predictions": sorted(predictions, key=str),
             "optimum_facilities": best,
@@ -151,6 +140,17 @@ class CommonViews:
             "debrief": debrief.by_mechanism(record),
             "attacks": debrief.attacks(record),
         }
+
+    @cached_property
+    def summary(self) -> list[View]:
+        """The debrief for phones: its rows, each under the title by which the class knows it."""
+        figures = self.figures
+        first = {row["mechanism"]: row["round"] for row in reversed(figures["history"])}
+        rows = [row | {"round": first[row["mechanism"]]} for row in figures["debrief"]]
+        return [
+            row | {"title": figures["titles"].get(row["round"], row["mechanism"])}
+            for row in sorted(rows + figures["attacks"], key=lambda row: row["round"])
+        ]
 
 
 class Views:
@@ -195,6 +195,8 @@ class Views:
         view = self._common() | {
             "name": seat.name,
             "recovery": game.seating.recovery_code(seat),
+            "student_number": seat.student_number,
+            "summary": shared.summary if game.state.debrief else None,
             "playing": False,
             "home": None,
             "report": None,
@@ -203,16 +205,20 @@ class Views:
         }
         if (current := game.current) and key in current.homes:
             view |= {"playing": True, "home": None if current.town else current.homes[key]}
+            if current.groups:
+                view |= {"group": current.group_of[key] + 1, "group_size": len(current.groups[0])}
             if shared.latest:
                 played, result = shared.latest
                 alike = (played.deal, played.town, None) == (current.deal, None, current.town)
-                view["last_facilities"] = result["facilities"] if alike else []
+                seen = alike and (group := current.group_of[key]) < len(played.groups or [None])
+                view["last_facilities"] = _part(result, group)["facilities"] if seen else []
             if report := current.reports.get(key):
                 view |= {"report": report.point, "serial": report.serial}
         if shared.shown and (mine := shared.shown[1]["players"].get(key)):
             curve = shared.shown[1].get("curves", {}).get(key)
-            view["result"] = shared.outcome | {"you": mine, "curve": curve}
-            standing = shared.standings[seat.number]
+            outcome = shared.outcome(shared.shown[0].group_of[key])
+            view["result"] = outcome | {"you": mine, "curve": curve}
+        if not current and (standing := shared.standings.get(seat.number)):
             own = {name: standing[name] for name in ("rank", "points", "tied")}
             view["standing"] = own | {"of": len(shared.standings)}
         if self.practice:
@@ -220,7 +226,7 @@ class Views:
         return view
 
     def projector(self) -> View:
-        game, current, present = self._game, self._game.current, self._game.seating.present
+        game, current, present = self._game, self._game.current, self._game.record.present
         people = {str(seat.number) for seat in present if not seat.strategy}
         room = {
             "code": game.record.code,
@@ -229,6 +235,7 @@ class Views:
             "bots": len(present) - len(people),
             "playing": len(people & current.homes.keys()) if current else 0,
             "reported": len(people & current.reports.keys()) if current else 0,
+            "groups": len(current.groups or [None]) if current else None,
             "show_debrief": game.state.debrief,
             "result": self._shared.reveal,
         }
@@ -246,6 +253,7 @@ class Views:
                     "note": stage.note,
                     "rounds": stage.rounds,
                     "seconds": stage.seconds,
+                    "group_size": stage.group_size,
                 }
                 for stage in game.lesson.stages
             ],
@@ -255,9 +263,12 @@ class Views:
         }
 
     def teacher(self) -> View:
-        game, rule = self._game, self._shared.rule
+        game, choices = self._game, self._game.lesson.choices.items()
         desk = {
-            "choices": {label: rule(table, 0)["k"] for label, table in game.lesson.choices.items()},
+            "choices": {
+                label: rule_view(game.lesson, table, 0, False)["k"] for label, table in choices
+            },
+            "group_size": game.state.group_size,
             "strategies": bot_strategies(),
             "addresses": self._addresses,
             "locked": game.state.locked,
@@ -267,7 +278,7 @@ class Views:
                 for past in game.earlier
                 if past.rounds_played
             ],
-            "seats": [self._seat_row(seat, game.current) for seat in game.seating.present],
+            "seats": [self._seat_row(seat, game.current) for seat in game.record.present],
         }
         return self.projector() | self._course() | desk
 

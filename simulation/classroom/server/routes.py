@@ -20,21 +20,27 @@ from simulation.classroom.game.actions import ActionArguments, act
 from simulation.classroom.game.course import Game
 from simulation.classroom.game.listeners import STAFF
 from simulation.classroom.game.records import Refusal, Seat
+from simulation.classroom.screens.pages import STATIC, rendered
 from simulation.classroom.screens.views import Views
 from simulation.classroom.server import guards
 from simulation.classroom.server.addresses import PublicUrl
 from simulation.classroom.server.credentials import Authenticator, same
 
-STATIC = Path(__file__).with_name("static")
 # Not left to `mimetypes`, which on Windows may call a script plain text.
-TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".csv": "text/csv"}
+TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".csv": "text/csv",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 PAGES = {"": "student.html", "teacher": "teacher.html", "projector": "projector.html"}
 MOST_SOCKETS = 8
 HEARTBEAT_SECONDS = 10
 # A class's reports reach the staff's screens in batches, not one by one.
 STAFF_PAUSE_SECONDS = 0.25
 # What the one player of a practice game may do in place of a teacher.
-PRACTICE_ACTIONS = ("open", "close", "cancel", "lesson")
+PRACTICE_ACTIONS = ("open", "close", "cancel", "lesson", "debrief")
 
 Nonce = Annotated[str, Field(pattern=r"^[0-9a-f]{32,64}$")]
 
@@ -42,6 +48,7 @@ Nonce = Annotated[str, Field(pattern=r"^[0-9a-f]{32,64}$")]
 class Joining(BaseModel):
     code: str
     name: str
+    student_number: str = ""
     nonce: Nonce | None = None
 
 
@@ -61,11 +68,9 @@ def _static_files(prefix: str) -> dict[str, bytes]:
     files = {
         path.relative_to(STATIC).as_posix(): path.read_bytes()
         for path in STATIC.rglob("*")
-        if path.suffix in TYPES
+        if path.suffix in (".js", ".css")
     }
-    for page in PAGES.values() if prefix else ():
-        files[page] = files[page].replace(b'="./', f'="{prefix}/'.encode())
-    return files
+    return files | {page: rendered(page, root=prefix or ".").encode() for page in PAGES.values()}
 
 
 def create_app(game: Game, views: Views, public: PublicUrl | None = None) -> guards.Guard:
@@ -113,7 +118,8 @@ def create_app(game: Game, views: Views, public: PublicUrl | None = None) -> gua
         if not same("".join(sent.code.split()).upper(), game.record.code):
             raise Refusal(403, "That is not the code on the screen.")
         async with game.lock:
-            token = await game.seating.join(sent.name, sent.nonce or secrets.token_hex(16))
+            nonce = sent.nonce or secrets.token_hex(16)
+            token = await game.seating.join(sent.name, nonce, sent.student_number)
         game.listeners.announce(STAFF)
         return JSONResponse({"token": token})
 
@@ -133,10 +139,7 @@ def create_app(game: Game, views: Views, public: PublicUrl | None = None) -> gua
     @app.get("/api/map")
     async def map_(request: Request) -> Response:
         auth.identify(request)
-        return JSONResponse(
-            game.lesson.map
-            | {"game": game.record.number, "cost": game.lesson.world.objective.distance_words}
-        )
+        return JSONResponse(game.lesson.map | {"game": game.record.number})
 
     @app.get("/api/qr")
     async def qr(request: Request) -> Response:

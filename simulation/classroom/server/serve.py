@@ -94,8 +94,9 @@ async def _seat_one_player(game: Game, bots: int) -> str:
         await game.seating.join("You", secrets.token_hex(16)),
         round(CUNNING_BOTS * bots),
     )
-    await game.seating.add_bots("best-response", cunning)
+    # Bots join the player's group in this order, so in a small one they are all honest.
     await game.seating.add_bots("truthful", bots - cunning)
+    await game.seating.add_bots("best-response", cunning)
     await game.change(locked=True)
     return token
 

@@ -20,6 +20,22 @@ export function say(id, text) {
   if ($(id).textContent !== String(text)) $(id).textContent = text;
 }
 
+// Has a screen reader say this, once. The words are taken away again, so that nobody comes across old ones.
+export function announce(words) {
+  const line = $("announcer").appendChild(html("p", {}, words));
+  setTimeout(() => line.remove(), 15000);
+}
+
+export const textOf = (query) => [...document.querySelectorAll(query)].filter((node) => !node.hidden).map((node) => node.textContent.trim()).filter(Boolean).join(" ");
+
+export function nameCost(map) {
+  for (const words of document.querySelectorAll("[data-cost]")) if (words.textContent !== map.cost) words.textContent = map.cost;
+}
+
+export function fillBrief(element, { title, brief }, lead) {
+  if (element.textContent !== `${lead}${title}. ${brief}`) element.replaceChildren(html("b", {}, `${lead}${title}.`), ` ${brief}`);
+}
+
 export function showOnly(...ids) {
   for (const screen of document.querySelectorAll("[data-screen]")) screen.hidden = !ids.includes(screen.id);
 }
@@ -39,6 +55,7 @@ export function amount(value) {
 export const roughly = (value) => amount(Number(value.toPrecision(2)));
 
 export const ratio = (value) => (value === null ? "–" : value.toFixed(2));
+export const times = (value) => (value === null ? "×∞" : `×${ratio(value)}`);
 
 export function fillTable(table, columns, rows) {
   const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
@@ -50,7 +67,7 @@ export const counted = (number, noun) => `${count(number)} ${noun}${number === 1
 export const lessonTitle = (name) => name.replace(/^lesson-/, "").replaceAll("-", " ").replace(/^./, (first) => first.toUpperCase());
 
 export function ruleText(rule) {
-  if (rule.of) return `${rule.sentence} As the adversary, you place ${rule.wrong} of the ${rule.of} predictions.`;
+  if (rule.of) return `${rule.sentence} You move ${rule.wrong} of the ${rule.of} predictions.`;
   if (!rule.predicted) return rule.sentence;
   const wrong = rule.delta ? `Up to ${Math.round(rule.delta * 1000) / 10}% of the predictions are wrong.` : "None of the predictions is badly wrong.";
   return `${rule.sentence} ${wrong}`;
@@ -74,12 +91,17 @@ export function guarded(control, work) {
   };
 }
 
+const LAST_SECONDS = 10;
+
 // Keeps the element #clock counting down to the deadline of whatever view `current` gives.
-export function runClock(current) {
+// If `spoken`, the last seconds and added time are announced.
+export function runClock(current, spoken = false) {
+  let before = null;
   setInterval(() => {
-    const view = current();
-    if (!view || view.deadline === null) return say("clock", "");
-    const seconds = Math.max(0, Math.ceil(secondsLeft(view)));
-    say("clock", `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`);
+    const view = current(), timed = view && view.deadline !== null, seconds = timed ? Math.max(0, Math.ceil(secondsLeft(view))) : null;
+    say("clock", timed ? `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}` : "");
+    const added = before !== null && seconds > before + 1, ending = seconds <= LAST_SECONDS && before > LAST_SECONDS;
+    if (spoken && seconds && (before === null || added || ending)) announce(`${added ? "Time was added. " : ""}${counted(seconds, "second")} left.`);
+    before = seconds;
   }, 200);
 }

@@ -1,5 +1,8 @@
 // The line to the server: requests, and a view that stays fresh by WebSocket or else by polling.
 
+import { nameCost } from "./dom.js";
+import { memoryUnder } from "./memory.js";
+
 const POLL_MS = 1500;
 const SILENCE_MS = 25000;
 const PATIENCE_MS = 8000;
@@ -53,19 +56,8 @@ export function actor(role, credential) {
   return (action, details = {}) => (queue = queue.catch(() => {}).then(() => send(action, details)));
 }
 
-// Storage can be switched off; the game then lasts as long as the page.
-const unstored = {};
 // Two games under different paths of one site keep apart.
-const named = (key) => ROOT.pathname.slice(1) + key;
-export const memory = {
-  get(key) {
-    try { return localStorage.getItem(named(key)); } catch { return unstored[key]; }
-  },
-  set(key, value) {
-    unstored[key] = value;
-    try { value ? localStorage.setItem(named(key), value) : localStorage.removeItem(named(key)); } catch { /* see above */ }
-  },
-};
+export const memory = memoryUnder(ROOT.pathname.slice(1));
 
 // A key comes after the # of a link. It is kept, and taken out of the address bar, which a class may see.
 export function keyFromLink(name) {
@@ -94,7 +86,7 @@ export function follow(credential, show, refused) {
     }
     if (stopped || map?.game !== view.game || view.version < version) return;
     version = view.version;
-    for (const words of document.querySelectorAll("[data-cost]")) if (words.textContent !== map.cost) words.textContent = map.cost;
+    nameCost(map);
     show(view, map);
   }
 

@@ -1,18 +1,17 @@
 // The phone during a round: picking a report or a vote, and getting it to the server.
 
-import { $, changed, html, ruleText, say, secondsLeft } from "./dom.js";
-import { ask } from "./link.js";
+import { $, announce, changed, html, ruleText, say, secondsLeft } from "./dom.js";
 import { MapView, placesText, placeText } from "./map.js";
-import { draw, fillKey } from "./marks.js";
+import { describe, draw, fillKey } from "./marks.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 // What is typed is sent after this pause, and at once in a round's last seconds.
 const TYPING_MS = 350, LAST_SECONDS = 2;
 const GRIP = 24, SLOP_PIXELS = 6;
 
-let token, view, map, board, byName;
+let post, view, map, board, byName;
 // What the student has picked, until the server has it; null when the two agree.
-let draft = null, serial = 0, sending = null, drag = null, typing = false, timer;
+let draft = null, serial = 0, sending = null, drag = null, typing = false, justStored = false, timer;
 
 function setUp() {
   board = new MapView($("board"), map, 340, map.kind === "line" ? 130 : 340);
@@ -25,14 +24,16 @@ function setUp() {
 }
 
 // Takes every view, whichever screen it leads to.
-export function track(seat, newView, shownMap) {
-  [token, map] = [seat, shownMap];
-  if (changed("map", [token, map.game])) setUp();
-  if (changed("round", [token, newView.game, newView.round])) {
+export function track(newPost, newView, shownMap) {
+  if (newPost !== post) for (const name of ["map", "round"]) changed(name, null);
+  [post, map] = [newPost, shownMap];
+  if (changed("map", map.game)) setUp();
+  if (changed("round", [newView.game, newView.round])) {
+    changed("typed", null);
     [draft, serial, drag, typing] = [null, 0, null, false];
     clearTimeout(timer);
     say("refusal", "");
-  } else if (view.serial > newView.serial) {
+  } else if (view.playing && view.serial > newView.serial) {
     // This view set out before the last report was stored.
     Object.assign(newView, { report: view.report, serial: view.serial });
   }
@@ -42,22 +43,27 @@ export function track(seat, newView, shownMap) {
 export function showPlay() {
   const report = draft ?? view.report, paused = view.phase === "paused", { town } = view, facilities = view.last_facilities || [];
   const [noun, verb] = town ? ["vote", "vote for"] : ["report", "report"];
-  say("play-title", `Round ${view.round}${paused ? " is paused" : ""}`);
+  say("play-title", `Round ${view.round}${paused ? " is paused" : `: ${view.title}`}`);
   say("rule", ruleText(view.rule));
   $("task").hidden = !town;
   $("truth").hidden = $("own-home").hidden = Boolean(town);
   say("first-label", { line: `Your ${noun}`, plane: "Across", network: `Your ${noun} (a place's name)` }[map.kind]);
-  if (town) draw(board, { homes: town, votes: report === null ? [] : [report] });
-  else draw(board, { pairs: [[view.home, report]], facilities });
+  draw(board, town ? { homes: town, votes: report === null ? [] : [report] } : { pairs: [[view.home, report]], facilities });
+  // Without the report, or each arrow key would be read out a second time.
+  say("board-words", describe(board, { homes: town ?? [view.home], facilities }));
   say("home", town ? "" : placeText(map, view.home));
   fillKey($("last"), { home: town && "where people live", report: town && "your vote", facility: facilities.length && `last round: ${placesText(map, facilities)}` });
-  $("controls").disabled = paused;
+  // Not `disabled`, which would take the keyboard's focus away.
+  for (const control of $("controls").elements) Object.assign(control, { readOnly: paused, ariaDisabled: paused || null });
   if (changed("typed", [view.game, view.round, report]) && !typing) {
     [$("x").value, $("y").value = ""] = report === null ? [""] : map.kind === "network" ? [placeText(map, report)] : [report].flat();
   }
   const honest = String(report) === String(view.home) ? " (the truth)" : "";
-  const saved = () => `Saved: you ${verb} ${placeText(map, report)}${honest}. You may still change it.`;
-  if (!drag?.moving) say("status", draft !== null ? "Sending…" : report === null ? `No ${noun} yet. Tap the map, or type one.` : saved());
+  const state = report === null ? `No ${noun} yet.` : `Saved: you ${verb} ${placeText(map, report)}${honest}.`;
+  const next = paused ? "Wait until the round goes on." : report === null ? "Tap the map, or type one." : "You may still change it.";
+  if (!drag?.moving) say("status", draft !== null ? "Sending…" : `${state} ${next}`);
+  if (justStored && draft === null) announce(state);
+  justStored = false;
   $("status").className = draft === null && report !== null ? "status saved" : "status";
 }
 
@@ -75,15 +81,17 @@ async function deliver() {
     const sent = draft, { game, round } = view;
     serial = Math.max(serial, view.serial) + 1;
     try {
-      const stored = await ask("report", token, { round, report: sent, serial });
+      const stored = await post({ round, report: sent, serial });
       if (view.game !== game || view.round !== round) continue;
       serial = stored.serial;
       Object.assign(view, { report: stored.report, serial });
       // "repeated" means that another tab was ahead, so this one goes again.
-      if (draft === sent && stored.status === "stored") draft = null;
+      if (draft === sent && stored.status === "stored") [draft, justStored] = [null, true];
     } catch (error) {
       if ([0, 429, 503].includes(error.status)) {
-        say("status", `Not saved yet. ${error.message} Trying again…`);
+        const words = `Not saved yet. ${error.message} Trying again…`;
+        if ($("status").textContent !== words) announce(words);
+        say("status", words);
         await new Promise((resolve) => setTimeout(resolve, 1000));
       } else if (draft === sent) {
         draft = null;
@@ -104,11 +112,12 @@ function typedPoint() {
   if (numbers.every(Number.isFinite)) return map.kind === "line" ? numbers[0] : numbers;
 }
 
-// Sends whatever has been picked or typed, and resolves when the server has it.
-export function flush() {
+// Sends whatever has been picked or typed, and resolves to the report that then stands, or null.
+export async function flush() {
   const point = typing ? typedPoint() : undefined;
   if (point !== undefined && String(point) !== String(draft ?? view.report)) pick(point, true);
-  return send();
+  await send();
+  return view.report;
 }
 
 $("typed").oninput = () => {

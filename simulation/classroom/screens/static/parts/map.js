@@ -112,19 +112,19 @@ export class MapView {
     return this.inside([(x - this.left) / this.unit + map.low[0], (this.height - MARGIN - y) / this.unit + map.low[1]]);
   }
 
-  // The report one step from `point` in a direction, for the arrow keys.
+  // The report one step from `point` in a direction, for the arrow keys. In homework, the map has a grid's `side` or its `spots`.
   step(point, [right, up]) {
     const { map } = this;
     if (map.kind !== "network") {
       const moves = map.kind === "line" ? [right + up] : [right, up];
-      return this.inside([point].flat().map((value, axis) => value + (moves[axis] * (map.high[axis] - map.low[axis])) / 100));
+      return this.inside([point].flat().map((value, axis) => value + (moves[axis] * (map.high[axis] - map.low[axis])) / ((map.side ?? 101) - 1)));
     }
     const [x, y] = this.places.get(String(point));
     const effort = (name) => {
       const [toX, toY] = this.places.get(String(name)), ahead = (toX - x) * right + (toY - y) * up;
       return ahead > 0 ? ahead + 2 * Math.abs((toX - x) * up - (toY - y) * right) : Infinity;
     };
-    return map.names.reduce((best, name) => (effort(name) < effort(best) ? name : best), point);
+    return (map.spots ?? map.names).reduce((best, name) => (effort(name) < effort(best) ? name : best), point);
   }
 
   inside(coordinates) {

@@ -2,7 +2,7 @@ import { $, changed, count, guarded, html, lessonTitle, ruleText, runClock, say,
 import { showCode, showFigures } from "./parts/figures.js";
 import { actor, follow, keyFromLink, request } from "./parts/link.js";
 
-const MOST_SEATS_LISTED = 100;
+const MOST_SEATS_LISTED = 100, ADDED_SECONDS = 30;
 const key = keyFromLink("teacher");
 let view;
 const take = follow(key, show, () => showOnly("keyless"));
@@ -77,14 +77,24 @@ function showRound() {
     pause: phase === "open",
     resume: phase === "paused",
     cancel: !between && phase !== "ended",
+    extend: view.seconds_left !== null,
   };
+  const focused = document.activeElement;
   for (const [id, allowed] of Object.entries(possible)) $(id).disabled = !allowed;
   say("close", view.trouble ? "Try again" : "Close the round");
   $("settings").disabled = !between;
   $("moving-on").disabled = !between && phase !== "ended";
+  // A control that is switched off would drop the keyboard's focus.
+  if (focused.matches(":disabled")) $({ open: "pause", paused: "resume" }[["pause", "resume"].includes(focused.id) && phase] ?? "headline").focus({ preventScroll: true });
+  const { group, groups = 1 } = view.result ?? {};
+  $("showing").hidden = groups < 2;
+  $("shown-group").max = groups;
+  say("group-count", `of ${count(groups)}`);
+  if (changed("group", group)) $("shown-group").value = group ?? 1;
   // Fields follow the game only when it changes, so that typing is not overwritten.
   if (changed("stage", [view.game, view.stage])) $("seconds").value = stage.seconds ?? "";
-  if (changed("rule", [rule, view.game, view.stage])) {
+  if (changed("rule", [rule, view.game, view.stage, view.group_size])) {
+    Object.assign($("group-size"), { value: view.group_size ?? "", placeholder: stage.group_size ?? 0 });
     for (const [id, value] of Object.entries({ stage: view.stage, mechanism: rule.label, k: rule.k, delta: rule.delta })) $(id).value = value;
     $("k-field").hidden = rule.k === null;
   }
@@ -133,6 +143,7 @@ const save = (name, query = "") => attempt(async () => {
 $("opening").onsubmit = guarded($("open"), () => steer("open", { seconds: Number($("seconds").value) || null }));
 $("bots").onsubmit = guarded($("add"), () => act("bots", { strategy: $("strategy").value, count: Number($("bot-count").value) }));
 for (const action of ["close", "pause", "resume"]) onPress($(action), () => steer(action));
+onPress($("extend"), () => steer("extend", { seconds: ADDED_SECONDS }));
 onPress($("cancel"), () => confirm("Give up this round, with no result?") && steer("cancel"));
 onPress($("deal"), () => act("deal"));
 onPress($("end"), () => confirm("End the game? No more rounds can be played.") && act("end"));
@@ -146,6 +157,8 @@ $("stage").onchange = () => act("stage", { stage: Number($("stage").value) });
 $("mechanism").onchange = () => act("rule", { mechanism: $("mechanism").value });
 $("k").onchange = () => act("rule", { k: Number($("k").value) });
 $("delta").onchange = () => act("rule", { delta: Number($("delta").value) });
+$("group-size").onchange = () => act("groups", { size: $("group-size").value === "" ? null : Number($("group-size").value) });
+$("shown-group").onchange = () => $("shown-group").reportValidity() && act("show-group", { group: Number($("shown-group").value) });
 $("addresses").onchange = () => act("address", { address: $("addresses").value });
 for (const [id, action] of [["locked", "lock"], ["show-debrief", "debrief"]]) {
   // A double click would otherwise tick the box and clear it again.

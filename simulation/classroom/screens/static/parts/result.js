@@ -1,7 +1,7 @@
 // The phone after a round: what the student's choice did, and what every other choice would have done.
 
 import { drawCostCurve, drawDamage } from "./curve.js";
-import { $, amount, changed, count, counted, html, ratio, roughly, say } from "./dom.js";
+import { $, amount, changed, counted, html, ratio, roughly, say, times } from "./dom.js";
 import { placesText, placeText } from "./map.js";
 import { fillKey } from "./marks.js";
 
@@ -12,11 +12,14 @@ function verdict(you, average) {
   return you.gain < 0 ? `Your lie backfired: it cost you ${amount(-you.gain)} more${average}.` : "Your lie made no difference to you.";
 }
 
-function hindsight(you, { best, best_level: level, step, exact }, average, map) {
+function hindsight(you, { best, best_level: level, least_level: least, range, step, exact }, average, map) {
   if (best === null) return exact ? "No lie would have paid." : "No lie that would have paid was found.";
   if (you.points === 100) return exact ? "No report would have done better." : "No better report was found.";
-  const saving = level ? `about ${roughly(-level * step)}` : `less than ${roughly(step)}`;
-  return `A report ${map.kind === "network" ? "at" : "near"} ${placeText(map, best)} would have saved you ${saving}${average}${you.lied ? ", against the truth" : ""}.`;
+  const saving = (steps) => (steps ? `about ${roughly(-steps * step)}` : `less than ${roughly(step)}`), place = placeText(map, best);
+  const most = least < level && roughly(least) !== roughly(level) ? `, and the best one ${saving(least)}` : "";
+  const saved = `would have saved you ${saving(level)}${average}${you.lied ? " against the truth" : ""}${most}.`;
+  if (!range || range[0] === range[1]) return `A report ${map.kind === "network" ? "at" : "near"} ${place} ${saved}`;
+  return `Reports from ${placeText(map, range[0])} to ${placeText(map, range[1])} would have paid. A report near ${place} ${saved}`;
 }
 
 // In a hall a lie changes a cost only a little, so the two get the decimals that tell them apart.
@@ -33,8 +36,9 @@ function showReport(result, map) {
   // Rounds that release 0.1 played have no curve.
   $("what-if").hidden = !curve;
   say("hindsight", curve ? hindsight(you, curve, average, map) : "");
+  say("alone", curve?.percent_alone ? `With everybody else honest, your best report saves ${curve.percent_alone}%.` : "");
   if (curve) drawCostCurve($("curve"), $("scale"), map, result);
-  fillKey($("curve-key"), { home: "the truth", report: (map.kind === "line" || you.lied) && "sent", best: "best", facility: map.kind !== "line" && "facility" });
+  fillKey($("curve-key"), { home: "the truth", report: (map.kind === "line" || you.lied) && "sent", best: "advice", facility: map.kind !== "line" && "facility" });
   const [cost, truth] = bothCosts(you);
   const judged = you.wrong === undefined ? "" : you.wrong ? ", wrong" : ", right";
   return [
@@ -49,9 +53,10 @@ function showReport(result, map) {
 }
 
 function showAttack(result, map) {
-  const { you, attack, round } = result, times = (value) => (value === null ? "unbounded" : `×${ratio(value)}`);
+  const { you, attack, round } = result;
+  say("alone", "");
   say("result-title", `Round ${round}: ${you.default ? "no vote" : `damage ${times(you.damage)}`}`);
-  const effect = you.damage === null ? "be above 0, where 0 was possible" : `be ${ratio(you.damage)} times the optimum`;
+  const effect = you.damage === null ? "be above 0, where 0 was possible" : `be ${ratio(you.damage)} times the best possible`;
   say("verdict", you.default ? "You sent no vote." : `${counted(you.points, "point")}: with your spot, the ${map.cost} would ${effect}.`);
   say("hindsight", attack.best === null ? "Every spot that was tried does the same." : you.points === 100 ? "No spot that was tried does much more harm." : `The worst spot found is ${placeText(map, attack.best)}.`);
   $("what-if").hidden = false;
@@ -61,14 +66,11 @@ function showAttack(result, map) {
     ...(you.default ? [] : [["Your vote", placeText(map, you.report)]]),
     ...(attack.spot === null ? [] : [["The winning vote", `${placeText(map, attack.spot)}, ${times(result.ratio)}`]]),
     ["The worst spot found", times(attack.most)],
-    ["The rule's proven bound", attack.bound === null ? "none" : times(attack.bound)],
+    ["No attack can pass", attack.bound === null ? "no limit is known" : times(attack.bound)],
   ];
 }
 
-export function showResult({ game, result, standing, phase }, map) {
-  const { rank, of, points, tied } = standing;
-  const place = tied > 1 ? `You share place ${count(rank)} of ${count(of)} with ${counted(tied - 1, "other")}` : `You are number ${count(rank)} of ${count(of)}`;
-  say("standing", `${place}, at ${points} points a round.${phase === "ended" ? " The game has ended." : ""}`);
+export function showResult({ game, result }, map) {
   if (!changed("own result", [game, result])) return;
   const rows = (result.attack ? showAttack : showReport)(result, map);
   rows.push([result.curve ? "Points (the truth earns 50)" : "Points", `${Math.round(result.you.points)} of 100`]);

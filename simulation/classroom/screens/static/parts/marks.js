@@ -2,6 +2,7 @@
 
 import { count, html, svg } from "./dom.js";
 import { bins, heaps, Room } from "./heaps.js";
+import { placesText, placeText } from "./map.js";
 
 const SHAPES = {
   home: "M-9 9V-2L0-11 9-2V9Z",
@@ -16,7 +17,7 @@ const SHAPES = {
 const LANE_OF = { optimum: "facility", right: "prediction", wrong: "prediction" };
 // In the picture's units: marks nearer than this share a heap.
 const CELL = { line: 16, plane: 14, network: 12 };
-const MOST_COUNTS = 12;
+const MOST_COUNTS = 12, MOST_CROWDS_NAMED = 4;
 // More marks of a kind than this are counted in equal bins, at least this wide.
 const MOST_HEAPED = 60, NARROWEST_BIN = { line: 14, plane: 9 };
 // From the bottom of the picture to its top.
@@ -98,6 +99,30 @@ function blobs(board, crowds, cell, landmarks) {
   counted.sort((a, b) => (a.kind === "report") - (b.kind === "report"));
   return [...marks, ...counted.flatMap(({ kind, spot: [x, y], size, radius }) => tag(room, kind, size, (across, up) =>
     [radius + 2, radius + 12].flatMap((gap) => [[x, y - gap - up], [x, y + gap + up], [x + gap + across, y], [x - gap - across, y]])))];
+}
+
+// Where these points are, for a screen reader: the biggest crowds, each by one of its members.
+function crowdsText(board, points) {
+  if (points.length <= MOST_CROWDS_NAMED) return placesText(board.map, points);
+  const spots = points.map((point) => board.spot(point, "home")), found = heaps(spots, 1.5 * CELL[board.map.kind]);
+  const named = found.slice(0, MOST_CROWDS_NAMED), rest = named.reduce((left, { size }) => left - size, points.length);
+  const parts = named.map(({ spot, size }) => `${count(size)} near ${placeText(board.map, points[spots.findIndex((one) => String(one) === String(spot))])}`);
+  return [...parts, ...(rest ? [`${count(rest)} elsewhere`] : [])].join(", ");
+}
+
+// The words that stand for what `draw` shows.
+export function describe(board, { pairs = [], predictions = [], homes = [], votes = [], facilities = [], optimum = [] }) {
+  const { map } = board, corner = (point) => placeText(map, point);
+  const kinds = {
+    Facilities: facilities,
+    "Best possible": optimum,
+    Homes: [...homes, ...pairs.map(([home]) => home)],
+    Reports: pairs.map(([, report]) => report),
+    Votes: votes,
+    "Wrong predictions": predictions.filter((row) => row[2]).map((row) => row[1]),
+  };
+  const ground = map.kind === "network" ? `A network of ${count(map.names.length)} places.` : `A ${map.kind === "line" ? "road" : "map"} from ${corner(map.low)} to ${corner(map.high)}.`;
+  return [ground, ...Object.entries(kinds).filter(([, points]) => points.length).map(([kind, points]) => `${kind}: ${crowdsText(board, points)}.`)].join(" ");
 }
 
 // `pairs` are [home, report] and `predictions` are [home, prediction, whether it is wrong]. A line leads

@@ -1,7 +1,7 @@
 // What every report would have cost: a curve on the line, a heat map in the plane, and coloured nodes on a network.
 
-import { html, roughly, svg } from "./dom.js";
-import { gutterFor, MapView, ticks } from "./map.js";
+import { amount, html, roughly, svg, times } from "./dom.js";
+import { gutterFor, MapView, placeText, ticks } from "./map.js";
 import { draw, shape } from "./marks.js";
 
 const NEUTRAL = [238, 238, 238], GOOD = [0, 135, 98], BAD = [150, 70, 160];
@@ -55,12 +55,23 @@ function plot(element, map, { values, marks, level, leastRange, title }) {
 }
 
 function fillScale(element, stops) {
-  const swatch = ([worth, words]) => html("span", { class: "entry" }, svg("svg", { viewBox: "0 0 10 10", class: "icon swatch" }, svg("rect", { width: 10, height: 10, fill: colour(worth) })), ` ${words}`);
+  const swatch = ([worth, words]) => html("span", { class: "entry" }, svg("svg", { viewBox: "0 0 10 10", class: "icon swatch", "aria-hidden": true }, svg("rect", { width: 10, height: 10, fill: colour(worth) })), ` ${words}`);
   element.replaceChildren(...stops.map(swatch));
+}
+
+// For a screen reader: where the values are least and greatest, and on a line what they are at five places.
+function curveText(map, grid, values, words) {
+  const along = (axis, at) => map.low[axis] + ((map.high[axis] - map.low[axis]) * at) / (grid.side - 1);
+  const place = (at) => placeText(map, { network: () => map.names[grid.nodes?.[at] ?? at], line: () => along(0, at), plane: () => [along(0, Math.floor(at / grid.side)), along(1, at % grid.side)] }[map.kind]());
+  const [least, most] = [Math.min(...values), Math.max(...values)], entry = (at) => `${words(values[at])} at ${place(at)}`;
+  if (least === most) return `${words(least)} everywhere.`;
+  const samples = map.kind === "line" ? ` Along the road: ${[0, 1, 2, 3, 4].map((part) => entry(Math.round((part * (values.length - 1)) / 4))).join("; ")}.` : "";
+  return `from ${entry(values.indexOf(least))} to ${entry(values.indexOf(most))}.${samples}`;
 }
 
 export function drawCostCurve(element, scale, map, { you, curve, grid, facilities }) {
   const { step, levels, best } = curve, cost = (level) => Math.max(0, you.truth_cost + step * level);
+  element.setAttribute("aria-label", `What you would have paid, for each report: ${curveText(map, grid, levels.map(cost), amount)} The truth costs ${amount(you.truth_cost)}.`);
   if (map.kind === "line") {
     const marks = [["home", you.home, you.truth_cost], ["report", you.report, cost(Math.round(-you.gain / step))], ["best", best ?? you.home, cost(curve.best_level)]];
     // Under the mean the steps are too fine to see.
@@ -80,12 +91,14 @@ export function drawCostCurve(element, scale, map, { you, curve, grid, facilitie
 
 export function drawDamage(element, scale, map, { you, attack, grid, town }) {
   const { levels, least, most, best } = attack, votes = you.default ? [] : [you.report];
+  const damages = levels.map((level) => least + ((most - least) * level) / 100);
+  element.setAttribute("aria-label", `The damage of each spot: ${most === null ? "without bound at the worst." : curveText(map, grid, damages, times)}`);
   if (map.kind === "line" && most !== null) {
     const marks = [...votes.map((vote) => ["report", vote, you.damage]), ...(best === null ? [] : [["best", best, most]])];
     scale.replaceChildren();
-    return plot(element, map, { values: levels.map((level) => least + ((most - least) * level) / 100), marks, leastRange: 0.02, title: "The damage of each spot, in times the optimum" });
+    return plot(element, map, { values: damages, marks, leastRange: 0.02, title: "The damage of each spot, in times the best possible" });
   }
-  const board = new MapView(element, map, 340, map.kind === "line" ? 130 : 340), times = (value) => (value === null ? "unbounded" : `×${value.toFixed(2)}`);
+  const board = new MapView(element, map, 340, map.kind === "line" ? 130 : 340);
   if (map.kind !== "line") paint(board, grid, levels.map((level) => level / 100));
   draw(board, { homes: town, votes, best: best === null || map.kind === "line" ? [] : [best] });
   fillScale(scale, [[0, `least damage, ${times(least)}`], [1, `most damage, ${times(most)}`]]);

@@ -39,7 +39,7 @@ function drawCosts(element, allRounds, nameOf, [width, height]) {
     if (fits(row)) parts.push(svg("polyline", { points: `${x + 4},${y(row.bound)} ${x + slot - 4},${y(row.bound)}`, class: "bound" }), text(x + slot / 2, y(row.bound) - 5, `bound ${ratio(row.bound)}`));
   });
   element.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  element.setAttribute("aria-label", history.map((row) => `Round ${row.round}: ${ratio(row.ratio)} times the optimum.`).join(" "));
+  element.setAttribute("aria-label", history.map((row) => `Round ${row.round}: ${ratio(row.ratio)} times the best possible.`).join(" "));
   element.replaceChildren(...parts);
 }
 
@@ -63,15 +63,16 @@ export function showFigures(view, size = [520, 230]) {
   fillTable($("leaders"), ["Player", "Points"], view.podium.map(placeRow));
   const lies = view.debrief.map((row) => [
     named(view.history.find(({ mechanism }) => mechanism === row.mechanism).round, row.mechanism),
-    `${count(row.lies)} of ${count(row.reports)}`, count(row.paid), count(row.backfired), ratio(row.class_ratio), ratio(row.truthful_ratio),
+    `${count(row.lies)} of ${count(row.reports)}`, count(row.paid), count(row.backfired),
+    ...[row.could_gain, row.could_gain_alone].map((some) => (some === null ? "–" : count(some))), ratio(row.class_ratio), ratio(row.truthful_ratio),
     ratio(row.best_response_ratio) + (row.best_response_settled ? "" : "*"),
   ]);
   const attacks = view.attacks.map((row) => [
     html("span", {}, `${row.round}. `, named(row.round, row.mechanism)), `${row.wrong} of ${row.predictions}`, ...[row.class_ratio, row.worst_found, row.bound, row.asking_everybody].map(ratio),
   ]);
-  fillTable($("debrief-table"), ["Rule", "Lies", "Paid", "Backfired", "This class", "All honest", "All best-respond"], lies);
+  fillTable($("debrief-table"), ["Rule", "Lies", "Paid", "Backfired", "Could gain", "If alone", "This class", "All honest", "All best-respond"], lies);
   fillTable($("attack-table"), ["Round", "Wrong", "This class", "Worst found", "Proven bound", "Ask everybody"], attacks);
-  $("debrief-table").hidden = !lies.length;
+  $("debrief-table").hidden = $("could").hidden = !lies.length;
   $("attack-table").hidden = !attacks.length;
   $("unsettled").hidden = view.debrief.every((row) => row.best_response_settled);
 }

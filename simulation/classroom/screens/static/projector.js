@@ -1,8 +1,8 @@
-import { $, changed, count, counted, ruleText, runClock, say, showOnly } from "./parts/dom.js";
+import { $, changed, count, counted, fillBrief, ruleText, runClock, say, showOnly } from "./parts/dom.js";
 import { showCode, showFigures } from "./parts/figures.js";
 import { follow, keyFromLink } from "./parts/link.js";
 import { MapView } from "./parts/map.js";
-import { draw } from "./parts/marks.js";
+import { describe, draw } from "./parts/marks.js";
 import { showReveal } from "./parts/reveal.js";
 
 const GAUGE_WIDTH = 560;
@@ -30,10 +30,16 @@ function show(newView, map) {
     round: `Round ${view.round}: ${view.title}`,
   }[screen] || `Round ${view.result.round}: the result`);
   say("rule", ruleText(view.rule));
-  say("count", { paused: "Paused", closing: "Working it out…" }[view.phase] || `${count(view.reported)} of ${count(view.playing)} have ${view.town ? "voted" : "reported"}`);
+  say("count", { paused: "Paused", closing: "Working it out…" }[view.phase] || `${count(view.reported)} of ${count(view.playing)} have ${view.town ? "voted" : "reported"}${view.groups > 1 ? `, in ${count(view.groups)} groups` : ""}`);
   Object.assign($("progress"), { max: view.playing || 1, value: view.reported });
   $("town").toggleAttribute("hidden", !view.town);
-  if (view.town && changed("town", view.town)) draw(new MapView($("town"), map, 340, map.kind === "line" ? 130 : 340), { homes: view.town });
+  if (view.town && changed("town", view.town)) {
+    const board = new MapView($("town"), map, 340, map.kind === "line" ? 130 : 340);
+    draw(board, { homes: view.town });
+    $("town").setAttribute("aria-label", describe(board, { homes: view.town }));
+  }
+  $("brief").hidden = !view.starts_stage || screen === "debrief" || view.phase === "ended";
+  fillBrief($("brief"), view, going ? "" : "Next: ");
   fitPictures();
 }
 
@@ -49,7 +55,7 @@ function fitPictures() {
   if (!$("reveal").hidden) {
     const [width, height] = roomOf($("maps"), 16.5), whole = [width, height];
     const sizes = { line: whole, other: whole, half: [width / 2, height], gauge: GAUGE_WIDTH };
-    if (changed("result", [view.game, view.result, whole])) showReveal(view.result, view.history, shownMap, sizes);
+    if (changed("result", [view.game, view.result, whole])) showReveal(view.result, view.history.at(-1), shownMap, sizes);
   }
   if (!$("figures").hidden) showFigures(view, roomOf($("costs"), 18));
 }

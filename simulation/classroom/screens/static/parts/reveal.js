@@ -2,7 +2,7 @@
 
 import { $, amount, count, ratio, say, svg } from "./dom.js";
 import { closeUp, MapView, placesText, placeText } from "./map.js";
-import { draw, fillKey } from "./marks.js";
+import { describe, draw, fillKey } from "./marks.js";
 
 const CLOSE_UP_CELL = 36;
 
@@ -20,13 +20,16 @@ function marksOf({ facilities, optimum_facilities: optimum, pairs, predictions, 
   return { facilities, optimum, votes, homes: town, predictions: town.map((home, at) => [home, moved.has(at) ? attack.spot : home, moved.has(at)]) };
 }
 
+// `row` has the whole class's totals.
 function outcomeText(result, row, map) {
-  const { facilities, attack } = result;
+  const { facilities, attack, group, groups } = result;
+  const against = (value) => (value === null ? "where 0 was possible" : `${ratio(value)} times the best possible`);
   const where = `${facilities.length > 1 ? "The facilities go" : "The facility goes"} to ${placesText(map, facilities)}.`;
   const total = result.lottery ? `This draw's ${map.cost} is ${amount(result.drawn_cost)}; the average draw's is` : `The ${map.cost} is`;
-  const against = result.ratio === null ? "where 0 was possible" : `${ratio(result.ratio)} times the optimum`;
-  const cost = `${total} ${amount(result.social_cost)}, ${against}.`;
-  if (!attack) return `${where}${row.reported > 1 ? ` Students who lied: ${count(row.lied)} of ${count(row.reported)}.` : ""} ${cost}`;
+  const cost = `${total} ${amount(result.social_cost)}, ${against(result.ratio)}.`;
+  const lied = row.reported > 1 ? ` Students who lied: ${count(row.lied)} of ${count(row.reported)}.` : "";
+  if (groups > 1 && lied) return `All ${count(groups)} groups: ${against(row.ratio)}.${lied}\nGroup ${group}: ${where} ${cost}`;
+  if (!attack) return `${where}${lied} ${cost}`;
   const vote = attack.spot === null ? "Nobody voted, so every prediction is right." : `The vote moves ${attack.wrong} of the ${result.town.length} predictions to ${placeText(map, attack.spot)}.`;
   return `${vote} ${cost}`;
 }
@@ -34,7 +37,7 @@ function outcomeText(result, row, map) {
 // The attack's damage as a bar, beside the rule's proven bound and beside asking everybody.
 function drawGauge(element, { ratio: damage, attack }, width) {
   const rows = [
-    ["The class's attack", damage, "extra"],
+    ["This attack", damage, "extra"],
     ["The worst spot found", attack.most, "extra faint"],
     ["Asking everybody instead", attack.asking_everybody, "least"],
   ].filter(([, value]) => value !== null);
@@ -45,6 +48,7 @@ function drawGauge(element, { ratio: damage, attack }, width) {
   const most = Math.max(longest, fits ? bound : 1), x = (value) => left + ((right - left) * (value - 1)) / (most - 1);
   const text = (at, y, words, kind) => svg("text", { x: at, y, class: kind }, words);
   element.setAttribute("viewBox", `0 0 ${width} ${bottom}`);
+  element.setAttribute("aria-label", [...rows, ...(bound === null ? [] : [["Proven bound", bound]])].map(([name, value]) => `${name}: ${ratio(value)} times the best possible.`).join(" "));
   element.replaceChildren(
     ...rows.flatMap(([name, value, kind], at) => {
       const y = 19 + pitch * at;
@@ -58,12 +62,14 @@ function drawGauge(element, { ratio: damage, attack }, width) {
 }
 
 // `sizes` are those of the pictures: [width, height] for `line` and for `other` maps, and the `gauge`'s width.
-export function showReveal(result, history, map, sizes) {
+export function showReveal(result, row, map, sizes) {
   const marks = marksOf(result), predictions = marks.predictions ?? [], homes = marks.homes ?? marks.pairs?.map(([home]) => home);
   const near = homes && closeUp(map, [...homes, ...result.facilities]), size = map.kind === "line" ? sizes.line : near ? sizes.half : sizes.other;
   const lanes = lanesOf(size[1], predictions.length);
+  const board = new MapView($("class-board"), map, ...size, lanes);
+  $("class-board").setAttribute("aria-label", describe(board, marks));
   // Beside a close-up, the whole map shows only what the close-up cannot.
-  draw(new MapView($("class-board"), map, ...size, lanes), near ? { ...marks, facilities: [], optimum: [], predictions: predictions.filter((row) => row[2]) } : marks);
+  draw(board, near ? { ...marks, facilities: [], optimum: [], predictions: predictions.filter((one) => one[2]) } : marks);
   $("close-up").toggleAttribute("hidden", !near);
   if (near) {
     draw(new MapView($("close-up"), near, ...size, lanes), { ...marks, votes: [] }, CLOSE_UP_CELL);
@@ -75,12 +81,12 @@ export function showReveal(result, history, map, sizes) {
   const sent = result.attack ? "votes" : map.kind === "line" ? "reports" : "lies";
   fillKey($("class-key"), {
     facility: "facility",
-    optimum: homes && "optimum",
+    optimum: homes && "best possible",
     home: homes && "homes",
     [$("class-board").querySelector(".bin") ? "bin" : "report"]: homes && anyShown && sent,
-    right: predictions.some((row) => !row[2]) && "right predictions",
-    wrong: predictions.some((row) => row[2]) && "wrong predictions",
+    right: predictions.some((one) => !one[2]) && "right predictions",
+    wrong: predictions.some((one) => one[2]) && "wrong predictions",
   });
   $("secret").hidden = Boolean(homes);
-  say("outcome", outcomeText(result, history[history.length - 1], map));
+  say("outcome", outcomeText(result, row, map));
 }
