@@ -97,6 +97,7 @@ def test_in_a_real_crowd_the_search_beats_the_baseline_s_grid(name, parameters, 
     grid = (
         np.linspace(0, 1, 101)[:, None] if d == 1 else np.mgrid[0:1:10j, 0:1:10j].reshape(2, -1).T
     )
+    assert searcher.tracked.is_available
     queue = rng.permutation(n)
     for part in np.split(queue, 4):
         searcher.tracked.move_in_turn(part[1:], "truth")
