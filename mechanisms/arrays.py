@@ -62,6 +62,22 @@ def distinct(points: Floats) -> tuple[Floats, Ints]:
     return ordered[starts], np.diff(starts, append=len(points))
 
 
+def gathered(points: Floats, heads: Floats | None = None) -> tuple[Floats, Floats]:
+    """`distinct`, for points with so many people on each."""
+    if heads is None:
+        places, counts = distinct(points)
+        return places, counts.astype(float)
+    places, rows = np.unique(points, axis=0, return_inverse=True)
+    return places, np.bincount(rows.ravel(), heads).astype(float)
+
+
+def systematic(heads: Floats, n: int, start: float = 0.5) -> Ints:
+    """The rows of n people at equal steps through all the `heads`, from the share `start` of a step."""
+    total = heads.cumsum()
+    people = np.minimum((start + np.arange(n)) * (total[-1] / n), np.nextafter(total[-1], 0))
+    return total.searchsorted(people, side="right")
+
+
 def evenly_picked(count: int, most: int) -> Ints:
     """At most `most` indices below `count`, evenly spread, with both ends."""
     if count <= most:

@@ -15,11 +15,12 @@ from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.guarantees import Bound
 from mechanisms.lotteries.lottery import Lottery, checked_lottery
+from mechanisms.lotteries.sites import BesideExisting, moved_to_sites
 from mechanisms.pricing.fixed import Fixed
 from mechanisms.pricing.shape import OwnCurve, Rerun, Shape
 from mechanisms.rule import Rule
 from mechanisms.spaces.base import Space
-from mechanisms.trust import guard, trust_in
+from mechanisms.trust import guard, is_adjusted, trust_in
 from mechanisms.what_if import CostCurve, Viewpoint
 
 FacilityCount = Annotated[int, Field(ge=1, le=10_000, strict=True)]
@@ -95,6 +96,10 @@ class Mechanism(Rule):
     # A ratio worth drawing that is not a proven bound.
     reference_ratio: ClassVar[float | None] = None
     source: ClassVar[str] = ""
+    # Whether `place` itself obeys the space's sites and existing facilities.
+    _knows_sites: ClassVar[bool] = False
+    # Whether it needs more of "any" space than the trips from homes to sites.
+    _needs_a_map: ClassVar[bool] = False
 
     space: Space
 
@@ -116,7 +121,13 @@ class Mechanism(Rule):
         """
 
     def lottery(self, reports: Floats, predictions: Floats) -> Lottery:
-        """`place`, with its answer checked."""
+        """`place`, with its facilities on the space's sites, and after the existing ones."""
+        lottery, space = self._checked(reports, predictions), self.space
+        if is_adjusted(self):
+            lottery = moved_to_sites(space, lottery, int(self.given_facility is not None))
+        return BesideExisting(space.existing, lottery) if len(space.existing) else lottery
+
+    def _checked(self, reports: Floats, predictions: Floats) -> Lottery:
         answer, trust = self.guarded(self.place, reports, predictions), trust_in(self)
         if trust.needs_no_checks and isinstance(answer, Lottery):
             return answer
@@ -176,9 +187,12 @@ class Mechanism(Rule):
 
     @model_validator(mode="after")
     def _fits_its_space(self) -> Self:
-        if self.space.kinds.isdisjoint(self.spaces):
+        needs = self.where() if self.space.kinds.isdisjoint(self.spaces) else None
+        if not needs and self._needs_a_map and "trips" in self.space.kinds:
+            needs = "the distances between homes"
+        if needs:
             raise ValueError(
-                f"it needs {self.where()}, but the space is {self.space.title}; "
+                f"it needs {needs}, but the space is {self.space.title}; "
                 "`facility-game list` shows which mechanism works where"
             )
         return self
@@ -284,17 +298,20 @@ class Mechanism(Rule):
         callable
             From an array with a row for each report, to the agent's exact expected cost for each.
         """
-        return self.pricing_shape().curve(view) or PlainCurve(self, view)
+        return self._shape().curve(view) or PlainCurve(self, view)
+
+    def _shape(self) -> Shape:
+        return self.pricing_shape().on_sites() if is_adjusted(self) else self.pricing_shape()
 
     def shape_in_force(self) -> Shape:
         """The shape that searches use: `pricing_shape`, unless the rule has its own `what_if`."""
         is_usual = getattr(self.what_if, "__func__", None) is Mechanism.what_if
-        return self.pricing_shape() if is_usual else OwnCurve(self.what_if)
+        return self._shape() if is_usual else OwnCurve(self.what_if)
 
     @property
     def has_tested_prices(self) -> bool:
         """False if costs rest on a user's shortcut or claim, which nothing holds against `place`."""
-        return bool(trust_in(self).original) or isinstance(self.shape_in_force(), Rerun)
+        return bool(trust_in(self).original) or type(self.shape_in_force()) is Rerun
 
     def effort(self, n: int) -> float:
         """Roughly the arithmetic that one more try costs `what_if`. It limits a search of nodes."""

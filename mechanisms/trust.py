@@ -19,6 +19,9 @@ LABELS = {"name", "built_in", "spaces", "strategyproof", "guarantee", "reference
 MACHINERY = ("__", "model_", "_abc")
 HOOKS = {"__call__", "__init__", "__getattr__", "__getattribute__", "model_post_init"}
 
+# What holds only while the rule's facilities stay where it puts them, and are the only ones.
+UNCONSTRAINED = {"strategyproof", "guarantee", "reference_ratio", "bounds", "what_if"}
+
 _shipped: dict[type, dict[str, Any]] = {}
 
 
@@ -43,10 +46,13 @@ class Guarded:
     author: type
     value: Any
     default: Any
+    name: str
 
     def __get__(self, rule: Any, kind: type) -> Any:
-        authors = _authors(kind, {}) if rule is None else trust_in(rule).authors
-        value = self.value if self.author in authors else self.default
+        holds = self.author in (_authors(kind, {}) if rule is None else trust_in(rule).authors)
+        if holds and rule is not None and self.name in UNCONSTRAINED and is_adjusted(rule):
+            holds = self.name == "strategyproof" and "reports" not in rule.reads
+        value = self.value if holds else self.default
         return value.__get__(rule, kind) if hasattr(value, "__get__") else value
 
 
@@ -57,9 +63,9 @@ def guard(kind: Any, defaults: dict[str, Any]) -> None:
         stated = vars(owner)[name]
         if kind.built_in:
             # The tests check what a built-in rule inherits as they check what it states.
-            setattr(kind, name, Guarded(kind, _stated(stated), default))
+            setattr(kind, name, Guarded(kind, _stated(stated), default, name))
         elif not isinstance(stated, Guarded) and stated is not default:
-            setattr(kind, name, Guarded(owner, stated, default))
+            setattr(kind, name, Guarded(owner, stated, default, name))
 
 
 def remember(kind: type) -> None:
@@ -75,6 +81,11 @@ def trust_in(rule: BaseModel) -> Trust:
         trust = Trust(authors, original, True, True, True) if original else Trust(authors)
         vars(rule)["_trust"] = trust
     return trust
+
+
+def is_adjusted(rule: Any) -> bool:
+    """Whether the space has sites or existing facilities of which the rule's definition knows nothing."""
+    return rule.space.is_constrained and not getattr(trust_in(rule).original, "_knows_sites", False)
 
 
 def _authors(kind: type, assigned: dict[str, Any]) -> tuple[type, ...]:

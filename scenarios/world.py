@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.errors import InputError, blaming
@@ -88,9 +86,9 @@ class World:
 
     def problem(self, mechanism: Mechanism) -> Problem:
         """What a mechanism is judged on: as many facilities as it places, beside any given one."""
-        space, given = mechanism.space, mechanism.given_facility
-        existing = np.empty((0, space.dimensions)) if given is None else given[None]
-        return Problem(space, mechanism.facility_count - len(existing), self.objective, existing)
+        given = mechanism.given_facility
+        k = mechanism.facility_count - (given is not None)
+        return Problem.of(mechanism.space, k, self.objective, given)
 
     def forecasts(self, mechanism: Mechanism, homes: Floats | None = None) -> PredictionSource:
         """The predictor at work for a mechanism: on the population, or on other `homes`."""

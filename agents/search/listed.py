@@ -8,14 +8,15 @@ from mechanisms.spaces.euclidean import Euclidean
 
 
 class ListSearch(Search):
-    """In R^d, tries the `candidates` of the rule's shape, and takes the first of the best."""
+    """Tries the `candidates` of the rule's shape, and takes the first of the best."""
 
     def respond(self, question: Question) -> Response | None:
         board, rule = self.board, self.board.mechanism
         # A list is complete only for the one curve that it was made for.
-        if not (question.is_one_curve and isinstance(board.space, Euclidean)):
+        shape, is_flat = rule.shape_in_force(), isinstance(board.space, Euclidean)
+        if not (question.is_one_curve and (is_flat or shape.prices_every_node)):
             return None
-        candidates = rule.shape_in_force().candidates(question.views[0][0], board.scale)
+        candidates = shape.candidates(question.views[0][0], board.scale)
         if candidates is None:
             return None
         tries = np.vstack([question.truth_and_current, candidates])

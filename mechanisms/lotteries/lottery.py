@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,15 @@ EXACT_ARRAYS: ContextVar[Callable[[Any, Any], tuple[Floats, Floats]] | None] = C
     "exact_arrays", default=None
 )
 MOST_OUTCOMES_SHOWN = 4
+
+
+def require_listable(count: int, most: float) -> None:
+    """Refuse to go through the outcomes of a lottery that has too many."""
+    if count > most:
+        raise InputError(
+            f"the rule's lottery has {count:.3g} outcomes, and the exact cost needs each of them for "
+            "the maximum, and with sites or existing facilities; play with fewer agents"
+        )
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:
@@ -145,6 +155,11 @@ class Lottery:
             costs += (self.probabilities[part, None] * distances).sum(axis=0)
         return costs
 
+    def outcomes(self) -> Iterator[tuple[Floats, Floats]]:
+        """The placements and their probabilities, a part at a time."""
+        for part in chunks(len(self.placements), self.shape[0]):
+            yield self.placements[part], self.probabilities[part]
+
     def distances(self, space: Space, homes: Floats) -> Iterator[tuple[slice, Floats]]:
         """For a slice of the outcomes at a time, each home's distance to its nearest facility."""
         placements = self.placements
@@ -153,6 +168,22 @@ class Lottery:
             for facility in range(1, placements.shape[1]):
                 nearest = np.minimum(nearest, space.distances(placements[part, facility], homes))
             yield part, nearest
+
+
+class UnlistedLottery(Lottery):
+    """A lottery that is held in a short form, and lists its `outcomes` only on request."""
+
+    @cached_property
+    def _table(self) -> Lottery:
+        return Lottery(*map(np.concatenate, zip(*self.outcomes(), strict=True)))
+
+    @property
+    def placements(self) -> Floats:
+        return self._table.placements
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._table.probabilities
 
 
 def _costs_on_the_line(fixed: Floats, drawn: Floats, chances: Floats, homes: Floats) -> Floats:

@@ -1,15 +1,17 @@
 """Lotteries over pairs of reports, held as n weights instead of n² placements."""
 
-from functools import cached_property
+from collections.abc import Iterator
 
 import numpy as np
 
 from mechanisms.arrays import Floats, distinct
-from mechanisms.lotteries.lottery import Lottery, chunks
+from mechanisms.lotteries.lottery import Lottery, UnlistedLottery, chunks, require_listable
 from mechanisms.spaces.base import Space
 
 # Beyond so many different reports, compiled sums repay loading numba.
 FEW_PLACES = 200
+# Going through so many takes minutes.
+MOST_PAIRS = 1e9
 
 
 def pair_lottery(space: Space, reports: Floats, dictator_share: float) -> Lottery:
@@ -43,7 +45,7 @@ def total_distances(space: Space, places: Floats, weights: Floats) -> Floats:
     )
 
 
-class _PairLottery(Lottery):
+class _PairLottery(UnlistedLottery):
     """Places i and j come up, in that order, with probability firsts[i] · seconds[j] · d(i, j)."""
 
     def __init__(
@@ -58,21 +60,15 @@ class _PairLottery(Lottery):
         self._space, self._places, self._ordered = space, places, ordered
         self._firsts, self._seconds, self._totals = firsts, seconds, totals
 
-    @cached_property
-    def _table(self) -> Lottery:
-        chances = np.outer(self._firsts, self._seconds)
-        chances *= self._space.distances(self._places, self._places)
-        if not self._ordered:
-            chances = np.triu(chances + chances.T)
-        return Lottery(self._places[np.argwhere(chances)], chances[chances > 0])
-
-    @property
-    def placements(self) -> Floats:
-        return self._table.placements
-
-    @property
-    def probabilities(self) -> Floats:
-        return self._table.probabilities
+    def outcomes(self) -> Iterator[tuple[Floats, Floats]]:
+        places, firsts, seconds = self._places, self._firsts, self._seconds
+        require_listable(len(places) ** 2, MOST_PAIRS)
+        for rows in chunks(len(places) - (not self._ordered), len(places)):
+            apart = self._space.distances(places[rows], places)
+            chances = np.outer(firsts[rows], seconds) * apart
+            if not self._ordered:
+                chances = np.triu(chances + np.outer(seconds[rows], firsts) * apart, rows.start)
+            yield places[np.argwhere(chances) + np.array([rows.start, 0])], chances[chances > 0]
 
     def __repr__(self) -> str:
         # Listing the outcomes would take n² memory.

@@ -9,4 +9,4 @@ for module in iter_modules(__path__):
     import_module(f"{__name__}.{module.name}")
 
 OBJECTIVES = {kind.name: kind() for kind in Objective.__subclasses__()}  # type: ignore[abstract]
-SUM = OBJECTIVES["sum"]
+SUM, MAXIMUM = OBJECTIVES["sum"], OBJECTIVES["max"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.arrays import Floats
+from mechanisms.lotteries.chains import expected_distances
 from mechanisms.pricing.shape import Advice, Shape
 from mechanisms.pricing.trackers.proportional_draw import track_draw
 from mechanisms.pricing.trackers.protocol import Tracker
@@ -13,6 +14,8 @@ from mechanisms.what_if import CostCurve, Viewpoint
 
 class UniformDraw(Shape):
     """Each report is as likely as any other. The cost bends at home alone."""
+
+    shows_placements = True
 
     def curve(self, view: Viewpoint) -> CostCurve:
         from_others = view.cost(view.others).sum()
@@ -76,3 +79,29 @@ def _expected_costs(view: Viewpoint, tries: Floats, first: Floats, built: Floats
     paid = paid + own * np.minimum(to_built, view.cost(tries))
     total = weights.sum(axis=1) + own
     return np.where(total > 0, paid / np.where(total > 0, total, 1), to_built)
+
+
+class EndsAndMiddle(Shape):
+    """The least report, the greatest, and twice as often their midpoint."""
+
+    shows_placements = True
+
+    def curve(self, view: Viewpoint) -> CostCurve:
+        def costs(tries: Floats) -> Floats:
+            left, right = view.extremes(tries)
+            return (view.cost(left) + view.cost(right) + 2 * view.cost((left + right) / 2)) / 4
+
+        return costs
+
+
+@dataclass(frozen=True)
+class ChainDraw(Shape):
+    """The draw of `chain_lottery`."""
+
+    k: int
+
+    def curve(self, view: Viewpoint) -> CostCurve:
+        return lambda tries: expected_distances(view.sorted_rows(tries), view.home, self.k)[:, 0]
+
+    def effort(self, n: int) -> float:
+        return 5 * n * self.k

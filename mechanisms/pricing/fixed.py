@@ -31,5 +31,8 @@ class Fixed(Shape):
         lottery = self.lottery(reports, predictions)
         return track_fixed(reports, lottery.placements[0]) if lottery.is_certain else None
 
+    def on_sites(self) -> Shape:
+        return self
+
     def effort(self, n: int) -> float:
         return 1

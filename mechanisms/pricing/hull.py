@@ -13,6 +13,8 @@ class HullProjection(Shape):
 
     point: Advice
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         if view.n == 1:
             return view.cost

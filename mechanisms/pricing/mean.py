@@ -56,6 +56,8 @@ class TrimmedAverage(Shape):
 class MiddleOfBox(Shape):
     """The mean of the least and the greatest value of each axis."""
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         return lambda tries: view.cost(np.add(*view.extremes(tries)) / 2)
 

@@ -18,6 +18,8 @@ from mechanisms.what_if import CostCurve, Viewpoint
 
 
 class _FollowsReport(Shape, ABC):
+    shows_placements = True
+
     @abstractmethod
     def facilities(self, view: Viewpoint, tries: Floats) -> list[Floats]:
         """For each facility, where it stands under each try."""
@@ -71,6 +73,8 @@ class MedianWithPhantoms(Shape):
 
     padded: Callable[[Floats, Floats], Floats]
 
+    shows_placements = True
+
     def _among_phantoms(self, view: Viewpoint) -> Viewpoint:
         return replace(view, reports=self.padded(view.reports, view.predictions))
 
@@ -105,6 +109,8 @@ class FromExtremes(Shape):
 
     anchor: Advice
     second: Callable[[Floats, Floats, Floats], Floats]
+
+    shows_placements = True
 
     def curve(self, view: Viewpoint) -> CostCurve:
         anchor = self.anchor(view.predictions)

@@ -1,10 +1,13 @@
 """What a shape is: the way in which a rule's outcome depends on one agent's report."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Protocol
 
+import numpy as np
+
 from mechanisms.arrays import Floats
+from mechanisms.lotteries.sites import nearest_free_sites
 from mechanisms.pricing.trackers.protocol import Tracker
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -46,6 +49,12 @@ class Shape:
 
     # Whether, on a network, pricing every node costs little more than pricing one.
     prices_every_node = False
+    # Whether `curve` hands each whole placement to `Viewpoint.cost`, which can move it to sites.
+    shows_placements = False
+
+    def on_sites(self) -> "Shape":
+        """The shape that is left once facilities move to sites, and existing ones serve too."""
+        return OnSites(self) if self.shows_placements else Rerun()
 
     def curve(self, view: Viewpoint) -> CostCurve | None:
         """The agent's exact expected cost for any report."""
@@ -86,3 +95,29 @@ class OwnCurve(Shape):
 
     def curve(self, view: Viewpoint) -> CostCurve:
         return self.what_if(view)
+
+
+@dataclass(frozen=True)
+class OnSites(Shape):
+    """Another shape, with each placement moved to sites and joined by the existing facilities."""
+
+    shape: Shape
+
+    def curve(self, view: Viewpoint) -> CostCurve | None:
+        return self.shape.curve(_SitedView(*(getattr(view, each.name) for each in fields(view))))
+
+    def candidates(self, view: Viewpoint, scale: float) -> Floats | None:
+        # An existing facility only caps the agent's cost, so a best report stays one.
+        return self.shape.candidates(view, scale) if view.space.sites is None else None
+
+
+class _SitedView(Viewpoint):
+    def cost(self, *facilities: Floats) -> Floats:
+        space, home = self.space, self.home[None]
+        rows = np.broadcast_arrays(*map(np.atleast_2d, facilities))
+        if space.sites is None:
+            costs = np.min([space.distances(home, each)[0] for each in rows], axis=0)
+        else:
+            taken = nearest_free_sites(space, np.stack(rows, axis=1))
+            costs = space.distances(space.sites, home)[taken, 0].min(axis=1)
+        return np.minimum(costs, space.distances(space.existing, home).min(initial=np.inf))

@@ -5,15 +5,16 @@ import numpy as np
 from mechanisms.arrays import Floats, centroid, clamp
 from mechanisms.base import BelowHalf, FacilityCount, Mechanism
 from mechanisms.counts import floor_share
-from mechanisms.guarantees import Bound
 from mechanisms.lotteries.lottery import Lottery, proportional_second
+from mechanisms.objectives import SUM
 from mechanisms.pricing import clusters
 from mechanisms.pricing.draws import ClampedProportionalDraw
 from mechanisms.pricing.hull import HullProjection
 from mechanisms.pricing.mean import Average, MiddleOfBox, TrimmedAverage
-from mechanisms.pricing.shape import Shape
+from mechanisms.pricing.shape import Rerun, Shape
+from mechanisms.pricing.sites import SiteMedians
 from mechanisms.registry import register
-from mechanisms.rules.parameters import PAPER, WithBigCluster, WithFirst, WithPoint
+from mechanisms.rules.parameters import PAPER, Optimising, WithBigCluster, WithFirst, WithPoint
 from mechanisms.solvers import euclidean
 from mechanisms.solvers.hull import project_on_hull
 
@@ -69,26 +70,18 @@ class Midrange(Mechanism):
 
 
 @register
-class Optimal(Mechanism):
+class Optimal(Optimising):
     """The best places for the reports, as if all were true. These are the k-median: the `k`
     facilities with the least total distance. No lie pays if k = 1 on the line or a tree."""
 
-    spaces = ("any",)
-    facilities = "k"
-    reads = ("reports",)
-    strategyproof = "no"
     guarantee = "1 if nobody lies"
-
-    k: FacilityCount = 1
-
-    def place(self, reports: Floats, predictions: Floats) -> Lottery:
-        return Lottery.certain(*self.space.k_median(reports, self.k).centres)
+    _objective = SUM
 
     def pricing_shape(self) -> Shape:
-        return clusters.k_median(self.space, self.k)
-
-    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
-        return [Bound(1, needs_proof=True)]
+        if not self.space.is_constrained:
+            return clusters.k_median(self.space, self.k)
+        sites = self._listed_sites
+        return Rerun() if sites is None else SiteMedians(self._problem, sites)
 
 
 @register

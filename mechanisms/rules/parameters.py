@@ -1,15 +1,20 @@
 """Parameters that several mechanisms share, and what they mean."""
 
+import math
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from mechanisms.arrays import Floats
-from mechanisms.base import BelowHalf, Mechanism, Number
+from mechanisms.base import BelowHalf, FacilityCount, Mechanism, Number
 from mechanisms.counts import ceil_share
 from mechanisms.errors import InputError
+from mechanisms.guarantees import Bound
+from mechanisms.lotteries.lottery import Lottery
+from mechanisms.problem import Objective, Problem
 from mechanisms.solvers.balanced.search import bigger_side
+from mechanisms.spaces.base import Space
 
 PAPER = "Barak, Gupta and Talgam-Cohen"
 
@@ -36,6 +41,7 @@ class WithFirst(Mechanism):
 
     facilities = 2
     reads = ("reports",)
+    _needs_a_map = True
 
     first: Any = None
 
@@ -55,6 +61,8 @@ class WithBalance(Mechanism):
     The paper sets β = (b − 1)δ with b = 22k + 2, which no instance can meet unless δ is tiny.
     So the default stops at 1/(2k), and only a balance that the user set is ever refused.
     """
+
+    _needs_a_map = True
 
     delta: BelowHalf = 0.0
     b: Annotated[Number, Field(ge=1)] | None = None
@@ -128,3 +136,37 @@ class WithBigCluster(WithBalance):
             f"{100 * self.paper_balance:.3g}% and {25 - 100 * self.delta:.3g}% of the predictions; "
             f"here that share is {100 * beta:.3g}%"
         ]
+
+
+class Optimising(Mechanism):
+    """Places the `k` facilities that would be best if all reports were true."""
+
+    spaces = ("any",)
+    facilities = "k"
+    reads = ("reports",)
+    strategyproof = "no"
+    _knows_sites = True
+    _objective: ClassVar[Objective]
+
+    k: FacilityCount = 1
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem.of(self.space, self.k, self._objective)
+
+    @property
+    def _listed_sites(self) -> Floats | None:
+        """The candidate sites, or else a network's nodes."""
+        return getattr(self.space, "nodes", None) if self.space.sites is None else self.space.sites
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return Lottery.certain(*self._problem.optimum(reports).centres[-self.k :])
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(1, needs_proof=True, objective=self._objective.name)]
+
+
+def within_the_box(space: Space) -> list[Bound]:
+    """The bound on the maximum for one facility that stays within the box of the reports."""
+    ratio = {1: 2, 2: 1 + math.sqrt(2)}.get(space.dimensions)
+    return [Bound(ratio, objective="max")] if ratio else []

@@ -1,19 +1,20 @@
 """Truthful rivals of the paper's mechanisms."""
 
 import math
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from mechanisms.arrays import Floats, distinct, frames, lower_median
-from mechanisms.base import FacilityCount, Mechanism, Number
+from mechanisms.base import BelowHalf, FacilityCount, Mechanism, Number
 from mechanisms.counts import floor_share
 from mechanisms.guarantees import Bound, median_robustness
-from mechanisms.lotteries.lottery import Lottery
+from mechanisms.lotteries.chains import chain_lottery
+from mechanisms.lotteries.lottery import Lottery, proportional_second
 from mechanisms.lotteries.pairs import pair_lottery
 from mechanisms.pricing import clusters
-from mechanisms.pricing.draws import UniformDraw
+from mechanisms.pricing.draws import ChainDraw, ProportionalDraw, UniformDraw
 from mechanisms.pricing.order_statistics import (
     MEDIAN,
     FromExtremes,
@@ -24,11 +25,11 @@ from mechanisms.pricing.order_statistics import (
 from mechanisms.pricing.pairs import PairDraw
 from mechanisms.pricing.shape import Shape
 from mechanisms.registry import register
-from mechanisms.rules.parameters import PAPER, WithPoint
+from mechanisms.rules.parameters import PAPER, WithPoint, within_the_box
 from mechanisms.solvers.balanced.search import bigger_side
 from mechanisms.solvers.solution import Solution
 
-PREPRINTS = "second-hand accounts of 2026 preprints (Ma and Peng; Chan, Lin and Wang)"
+PREPRINTS = "the abstracts of 2026 preprints (Ma and Peng; Jia; Chan, Lin and Wang)"
 
 
 @register
@@ -39,7 +40,7 @@ class Median(Mechanism):
     spaces = ("euclidean", "tree")
     reads = ("reports",)
     strategyproof = "yes"
-    guarantee = "√d"
+    guarantee = "√d; 2 for the maximum on the line"
     source = "Moulin; the ratio by Meir (Gravin and Jia: under 1.55 for every d)"
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
@@ -49,7 +50,7 @@ class Median(Mechanism):
         return clusters.k_median(self.space, 1) if "tree" in self.space.kinds else MEDIAN
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
-        return [Bound(math.sqrt(self.space.dimensions))]
+        return [Bound(math.sqrt(self.space.dimensions)), *within_the_box(self.space)]
 
 
 @register
@@ -122,7 +123,7 @@ class TwoExtremes(Mechanism):
     facilities = 2
     reads = ("reports",)
     strategyproof = "yes"
-    guarantee = "max(1, n − 2)"
+    guarantee = "max(1, n − 2); 2 for the maximum"
     source = "Procaccia and Tennenholtz"
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
@@ -132,7 +133,7 @@ class TwoExtremes(Mechanism):
         return OrderStatistics(lambda n: [0, n - 1])
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
-        return [Bound(max(1, len(predictions) - 2))]
+        return [Bound(max(1, len(predictions) - 2)), Bound(2, objective="max")]
 
 
 @register
@@ -221,7 +222,7 @@ class RandomDictator(Mechanism):
     spaces = ("any",)
     reads = ("reports",)
     strategyproof = "yes"
-    guarantee = "max(1, 2 − 2/n)"
+    guarantee = "max(1, 2 − 2/n); 2 for the maximum"
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         places, counts = distinct(reports)
@@ -231,13 +232,14 @@ class RandomDictator(Mechanism):
         return UniformDraw()
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
-        return [Bound(max(1, 2 - 2 / len(predictions)))]
+        return [Bound(max(1, 2 - 2 / len(predictions))), Bound(2, objective="max")]
 
 
 class _Pairs(Mechanism):
     facilities = 2
     reads = ("reports",)
     dictator_share: ClassVar[float]
+    _needs_a_map = True
 
     def place(self, reports: Floats, predictions: Floats) -> Lottery:
         return pair_lottery(self.space, reports, self.dictator_share)
@@ -266,9 +268,13 @@ class GlobalPair(_Pairs):
     """Two reports drawn together, in proportion to their distance."""
 
     spaces = ("line",)
-    strategyproof = "checked"
+    strategyproof = "yes"
+    guarantee = "4"
     source = PREPRINTS
     dictator_share = 0.0
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(4)]
 
 
 @register
@@ -277,10 +283,73 @@ class ProportionalPairMix(_Pairs):
     + 4√3)/23."""
 
     spaces = ("line",)
-    strategyproof = "checked"
-    guarantee = "none proven here; worst found: 3.519"
+    strategyproof = "yes"
+    guarantee = "(74 + 4√3)/23 ≈ 3.5186"
     source = PREPRINTS
     dictator_share = (5 + 4 * math.sqrt(3)) / 23
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound((74 + 4 * math.sqrt(3)) / 23)]
+
+
+@register
+class GapProduct(Mechanism):
+    """Several reports drawn together, likely far apart. A set of `k` is drawn in proportion to the
+    product of the gaps between its neighbours. With k = 2 it is `global-pair`. It is known to be
+    strategyproof only for k ≤ 3."""
+
+    spaces = ("line",)
+    facilities = "k"
+    reads = ("reports",)
+    strategyproof = "yes"
+    guarantee = "2k; k − 1/2 is reached at n = k + 1"
+    source = PREPRINTS
+
+    # With more, the products could leave the range of floats.
+    k: Annotated[int, Field(ge=1, le=20, strict=True)] = 2
+
+    def model_post_init(self, context: Any) -> None:
+        if self.k > 3:
+            vars(self)["strategyproof"] = "unknown"
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        return chain_lottery(reports, self.k)
+
+    def pricing_shape(self) -> Shape:
+        return ChainDraw(self.k)
+
+    def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
+        return [Bound(2 * self.k)]
+
+
+@register
+class TrimAndChoose(Mechanism):
+    """Like `predict-and-choose`, but it drops the outermost predictions. It drops ⌊δn⌋ on each
+    side. Of the two centres of the rest's 2-median, the first facility takes the one with the
+    smaller total distance to the rest, or the left one on a tie."""
+
+    spaces = ("line",)
+    facilities = 2
+    strategyproof = "yes"
+    guarantee = "none proven; `worst-case` searches for it"
+    source = "ours"
+
+    delta: BelowHalf = 0.0
+
+    def estimate(self, predictions: Floats) -> Floats:
+        n, cut = len(predictions), floor_share(self.delta, len(predictions))
+        rest = np.sort(predictions, axis=0)[cut : n - cut]
+        left, right = self.space.k_median(rest, 2).centres
+        # Summed term by term, so that totals which differ only by rounding are a tie.
+        lead = np.clip(2 * rest - (left + right), left - right, right - left).sum()
+        return right if lead > 8 * len(rest) * np.spacing(np.abs(left) + np.abs(right)) else left
+
+    def place(self, reports: Floats, predictions: Floats) -> Lottery:
+        first = self.advice(predictions)
+        return proportional_second(self.space, reports, first, first)
+
+    def pricing_shape(self) -> Shape:
+        return ProportionalDraw(self.advice)
 
 
 @register

@@ -70,7 +70,7 @@ def best_second(points: Floats, first: Floats) -> Solution:
     if on_line:
         second = line.best_second(ordered.T, first[0])
     else:
-        second = _search(ordered, euclidean_distances(first[None], ordered)[0], 1, squared=False)
+        second = search(ordered, euclidean_distances(first[None], ordered)[0], 1, squared=False)
     return Solution.of(FLAT, points, np.vstack([first, second]), exact=on_line)
 
 
@@ -81,10 +81,11 @@ def _cluster(points: Floats, k: int, squared: bool) -> Floats:
     places, _ = distinct(ordered)
     if len(places) <= k:
         return np.vstack([np.repeat(places[:1], k - len(places), axis=0), places])
-    return in_order(_search(ordered, np.full(len(points), np.inf), k, squared))
+    return in_order(search(ordered, np.full(len(points), np.inf), k, squared))
 
 
-def _search(ordered: Floats, caps: Floats, k: int, squared: bool) -> Floats:
+def search(ordered: Floats, caps: Floats, k: int, squared: bool) -> Floats:
+    """The best k centres that a local search finds. Nobody pays more than their cap."""
     from mechanisms.solvers.kernels.clusters import LEADERS, local_optima, polish
 
     (n, d), axes = ordered.shape, ordered.T.copy()

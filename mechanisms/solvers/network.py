@@ -13,21 +13,15 @@ import numpy as np
 from mechanisms.arrays import Floats, Ints, distinct, evenly_picked, in_order
 from mechanisms.solvers.balanced.search import balanced_starts, is_balanced, swap_search
 from mechanisms.solvers.graph.tree import Tree
+from mechanisms.solvers.sites import LARGEST_TABLE, first_least, least_total
 from mechanisms.solvers.solution import Metric, Solution
 
 if TYPE_CHECKING:
     from mechanisms.solvers.graph.paths import Paths
 
-TIE = 1e-13
-# Branch and bound is tried among this many placements, and gives up after reading this many costs:
-# a second or two.
-MOST_BRANCHED, MOST_BRANCHED_FACILITIES = 1e10, 12
-BRANCHING_WORK = 4e9
 # Placements times places times facilities, up to which a balanced problem prices every placement.
 LISTING_WORK = 1e9
 MOST_LISTED = 2_000_000
-# Sites times occupied nodes. Past this, only some nodes are tried as sites.
-LARGEST_TABLE = 25_000_000
 SWAP_TABLE = 2_000_000
 
 
@@ -56,11 +50,6 @@ def placements(nodes: int, k: int) -> Ints:
     return np.fromiter(listed, dtype=np.intp).reshape(-1, k)
 
 
-def first_least(costs: Floats) -> Ints:
-    """Along the last axis, the first entry that ties for the least."""
-    return (costs <= costs.min(axis=-1, keepdims=True) * (1 + TIE)).argmax(axis=-1)
-
-
 def listed_costs(network: Graph, points: Floats, k: int) -> Floats:
     """The cost of each of `placements`."""
     places, counts = distinct(points)
@@ -70,25 +59,12 @@ def listed_costs(network: Graph, points: Floats, k: int) -> Floats:
     return placement_costs(costs, placements(len(network.nodes), k))
 
 
-def can_branch(nodes: int, places: int, k: int) -> bool:
-    """Whether the placements are few enough for `near_best`, with clients on so many `places`."""
-    few = k <= min(MOST_BRANCHED_FACILITIES, nodes) and comb(nodes, k) <= MOST_BRANCHED
-    return few and nodes * places <= LARGEST_TABLE
-
-
 def site_table(network: Graph, places: Floats, counts: Ints, k: int) -> tuple[Floats, Floats]:
     """The nodes that are tried as sites, and what each would cost the people on each place."""
     sites = network.nodes
     if len(sites) * len(places) > LARGEST_TABLE:
         sites = places[evenly_picked(len(places), max(k + 1, LARGEST_TABLE // len(places)))]
     return sites, np.ascontiguousarray(network.distances(sites, places) * counts)
-
-
-def in_tie_order(found: Ints, totals: Floats) -> tuple[Ints, Floats]:
-    """Placements and their totals, with the earliest nodes first."""
-    found = np.sort(found, axis=1)
-    order = np.lexsort(found.T[::-1])
-    return found[order], totals[order]
 
 
 def k_median(network: Graph, points: Floats, k: int) -> Solution:
@@ -105,20 +81,8 @@ def k_median(network: Graph, points: Floats, k: int) -> Solution:
         return Solution.of(network, points, centres, exact=True)
 
     sites, costs = site_table(network, places, counts, k)
-    if can_branch(len(nodes), len(places), k):
-        from mechanisms.solvers.kernels.near_best import good_placement, near_best
-
-        chosen, upper = good_placement(costs, k)
-        found, totals, finished = near_best(
-            costs, chosen, upper, np.zeros(len(nodes)), BRANCHING_WORK
-        )
-        if finished:
-            listed, totals = in_tie_order(found, totals)
-            return Solution.of(network, points, nodes[listed[first_least(totals)]], exact=True)
-    from mechanisms.solvers.table import solve
-
-    chosen, bound, exact = solve(costs, k)
     complete = len(sites) == len(nodes)
+    chosen, exact, bound = least_total(costs, k, may_branch=complete)
     return Solution.of(network, points, sites[chosen], exact and complete, bound * complete)
 
 

@@ -1,11 +1,13 @@
 """What every space is."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from copy import copy
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from mechanisms.arrays import Floats, as_points, lower_median
+from mechanisms.arrays import LARGEST_COORDINATE, Floats, as_points, lower_median
 from mechanisms.errors import InputError
 from mechanisms.solvers.solution import Solution
 
@@ -20,6 +22,10 @@ class Space(ABC):
     ----------
     dimensions : int
         How many numbers a row holds: d in R^d, and 1 on the line or a network.
+    sites : ndarray or None
+        The rows on which new facilities may stand; None if they may stand anywhere.
+    existing : ndarray
+        A row for each facility that stands already.
 
     Examples
     --------
@@ -31,6 +37,29 @@ class Space(ABC):
     """
 
     dimensions: int
+    sites: Floats | None = None
+
+    @cached_property
+    def existing(self) -> Floats:
+        return np.empty((0, self.dimensions))
+
+    def constrained(self, sites: Floats | None, existing: Floats) -> Self:
+        """The same space with these candidate sites and existing facilities."""
+        other = copy(self)
+        other.sites, other.existing = sites, existing
+        vars(other).pop("site_penalties", None)
+        return other
+
+    @property
+    def is_constrained(self) -> bool:
+        return self.sites is not None or len(self.existing) > 0
+
+    @cached_property
+    def site_penalties(self) -> Floats:
+        """For each site 0 if it is free, and more than any distance if a facility stands on it."""
+        assert self.sites is not None
+        is_taken = (self.sites[:, None] == self.existing).all(axis=2).any(axis=1)
+        return is_taken * LARGEST_COORDINATE**2
 
     @property
     @abstractmethod
@@ -188,6 +217,10 @@ class Space(ABC):
         self.require_points(report, what)
         self.require_inside(report, what)
         return report[0]
+
+    def facility_points(self, values: Any, what: str = "facilities") -> Floats:
+        """`points` for places where facilities stand, which may have names of their own."""
+        return self.points(values, what)
 
     def point(self, value: Any, what: str) -> Floats:
         """`points` for a single point."""

@@ -141,6 +141,10 @@ class Network(Space):
     def paired_distances(self, sources: Floats, targets: Floats) -> Floats:
         return self.paths.paired(indices(sources), indices(targets))
 
+    def to_nearest(self, points: Floats) -> Floats:
+        """Every node's distance to the nearest of these points."""
+        return self.paths.to_nearest(indices(points))
+
     def totals(self, places: Floats, counts: Ints, caps: Floats | None = None) -> Floats:
         """For each node, the total distance to `counts` people at `places`, each capped by `caps`."""
         return self.paths.totals(indices(places), counts, caps)

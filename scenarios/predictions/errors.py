@@ -80,7 +80,7 @@ class NetworkErrors:
 
     @cached_property
     def fallible(self) -> np.ndarray:
-        if self.epsilon < self.space.diameter / 2.001 and self.space.paths.matrix.data.any():
+        if 2.001 * self.epsilon < self.space.to_nearest(self.space.nodes[:1]).max():
             return np.ones(len(self.homes), dtype=bool)
         return wrong_predictions(self.space, self.homes, self.far(self.homes), self.epsilon)
 
@@ -97,10 +97,8 @@ class NetworkErrors:
 
     def decoy(self, homes: Floats, rng: np.random.Generator) -> Floats:
         """The loneliest node, or the farthest one for whoever lives within ε of that."""
-        paths, nodes = self.space.paths, self.space.nodes
-        by_loneliness = np.lexsort(
-            [paths.to_nearest(indices(homes)), paths.to_nearest(indices(self.homes))]
-        )
+        space, nodes = self.space, self.space.nodes
+        by_loneliness = np.lexsort([space.to_nearest(homes), space.to_nearest(self.homes)])
         places = np.tile(nodes[by_loneliness[-1]], (len(homes), 1))
         right = ~wrong_predictions(self.space, homes, places, self.epsilon)
         places[right] = self.far(homes[right])
@@ -111,7 +109,7 @@ class NetworkErrors:
         places, _ = distinct(self.homes)
         spread = list(indices(places[:1]))
         for _ in range(8):
-            spread.append(self.space.paths.to_nearest(np.array(spread)).argmax())
+            spread.append(self.space.to_nearest(self.space.nodes[spread]).argmax())
         return distinct(
             np.vstack([self.space.nodes[spread], places[evenly_picked(len(places), 7)]])
         )[0]

@@ -29,7 +29,7 @@ COMPUTED_DEFAULTS = {
     "delta": "the predictor's delta",
     "b": "22k + 2 for k centres, which is 46 for two",
     "beta": "(b − 1) × delta, but at most 1/(2k) for k centres",
-    "point": "the geometric median of the predictions",
+    "point": "the geometric median of the predictions, or for min-max-p their middle",
     "first": "the lower corner of the bounds, or a network's first node",
     "window": "all of them",
 }

@@ -17,6 +17,8 @@ TRACKED_FROM = 100
 class GeometricMedian(Shape):
     """The 1-median of the reports."""
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         from mechanisms.solvers.kernels.median import medians_with
 

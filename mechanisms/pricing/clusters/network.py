@@ -4,6 +4,7 @@ No single report favours a placement over the others' best by more than the two 
 placements can win, and under each report the rule takes the cheapest of those.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from mechanisms.arrays import Floats, Ints, distinct
 from mechanisms.lotteries.lottery import chunks
 from mechanisms.pricing.shape import Estimate, Estimator, Shape
 from mechanisms.solvers import network as solvers
-from mechanisms.solvers.network import TIE, first_least
+from mechanisms.solvers.sites import BRANCHING_WORK, TIE, can_branch, first_least, in_tie_order
 from mechanisms.spaces.network import Network, indices
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -20,7 +21,7 @@ from mechanisms.what_if import CostCurve, Viewpoint
 FEW_SITES, SMALL_NETWORK = 12, 300
 # An agent gives up on a complete list after a tenth of the work that the rule itself may spend on
 # the shorter list of the best placements alone.
-LISTING_WORK = solvers.BRANCHING_WORK / 10
+LISTING_WORK = BRANCHING_WORK / 10
 # A list from swaps keeps this many, since each needs the distances from one more site.
 MOST_SWAPS = 64
 # After so many of those, the other facilities move too.
@@ -62,20 +63,14 @@ class NetworkMedians(Shape):
         """Through the complete list of placements that can win, if it can be found."""
         network = self.network
         # The rule must break its ties by the nodes' order, also when the agent adds a place.
-        if not solvers.can_branch(len(network.nodes), len(places) + 1, self.k):
+        if not can_branch(len(network.nodes), len(places) + 1, self.k):
             return None
-        from mechanisms.solvers.kernels.near_best import best_swaps, good_placement, near_best
-
         _, costs = solvers.site_table(network, places, counts, self.k)
-        chosen, total = good_placement(costs, self.k)
-        apart = network.distances(network.nodes[chosen], network.nodes).min(axis=0)
-        # A winner is also the best placement that has the site which serves the report.
-        allowances = np.clip(best_swaps(costs, chosen)[1] - total, 0, apart)
-        allowances += _tie_width(total, apart)
-        found, totals, complete = near_best(costs, chosen, total, allowances, LISTING_WORK)
-        return (
-            _cheapest_of(view, network, *solvers.in_tie_order(found, totals)) if complete else None
+        nodes = network.nodes
+        found = possible_winners(
+            costs, self.k, lambda chosen: network.distances(nodes[chosen], nodes).min(axis=0)
         )
+        return _cheapest_of(view, network, *found) if found else None
 
     def _when_all_are_served(
         self, view: Viewpoint, needed: Floats, otherwise: CostCurve | None
@@ -99,8 +94,29 @@ class NetworkMedians(Shape):
         return SwapList(view, self.network, standing)
 
     def effort(self, n: int) -> float:
-        listed = self.k == 1 or solvers.can_branch(len(self.network.nodes), n, self.k)
+        listed = self.k == 1 or can_branch(len(self.network.nodes), n, self.k)
         return n if listed else 20 * n * len(self.network.nodes)
+
+
+def possible_winners(
+    costs: Floats, k: int, leads: Callable[[Ints], Floats]
+) -> tuple[Ints, Floats] | None:
+    """Each choice of k sites that one more report can make the best, and what it `costs` the others.
+
+    For each site, `leads` bounds how much nearer a report can be to it than to these chosen sites.
+    None if the list would take too long.
+    """
+    if k == 1:
+        return np.arange(len(costs))[:, None], costs.sum(axis=1)
+    from mechanisms.solvers.kernels.near_best import best_swaps, good_placement, near_best
+
+    chosen, total = good_placement(costs, k)
+    # A winner is also the best placement that has the site which serves the report.
+    apart = leads(chosen)
+    allowances = np.clip(best_swaps(costs, chosen)[1] - total, 0, apart)
+    allowances += _tie_width(total, apart if apart[0] < np.inf else costs)
+    found, totals, complete = near_best(costs, chosen, total, allowances, LISTING_WORK)
+    return in_tie_order(found, totals) if complete else None
 
 
 def _tie_width(total: float, distances: Floats) -> float:

@@ -84,7 +84,7 @@ def _survey(
 
 
 @kernel()
-def _newton_step(hessian: Floats, pull: Floats, closeness: float, step: Floats) -> None:
+def solve_by_cholesky(hessian: Floats, pull: Floats, closeness: float, step: Floats) -> None:
     """Solve hessian · step = pull by Cholesky, in the lower triangle."""
     d = len(pull)
     for a in range(d):
@@ -140,7 +140,7 @@ def refine_median(points: Floats, place: Floats) -> None:
         excess, closeness, nearest = _survey(points, place, pull, hessian)
         if excess <= 0:
             return
-        _newton_step(hessian, pull, closeness, step)
+        solve_by_cholesky(hessian, pull, closeness, step)
         # A quadratic cost would fall by half of pull · step.
         enough = 0.0
         for axis in range(d):

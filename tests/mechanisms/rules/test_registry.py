@@ -45,6 +45,7 @@ WITNESSES = {
     "trimmed-mean": ([0, 1, 2, 9], None, {"trim": 0.25}, 2, 3),
     "midrange": ([0, 1], None, {}, 1, 2),
     "optimal": ([0, 3, 5], None, {"k": 2}, 2, 6.5),
+    "k-center": ([0, 1], None, {}, 1, 2),
     "k-means": ([0, 1, 9], None, {}, 1, 2),
     "optimal-second": ([3, 5, 14], None, {"first": 0}, 0, 5),
     "convex-hull": ([[-0.5, 0], [0.5, 0], [0, 1]], None, {"point": [2, 1]}, 2, [0.5, 1]),
@@ -162,7 +163,9 @@ def test_proven_bounds_hold(name, dimensions, data):
     tables = scenario(
         homes, {"name": name, **chosen}, predictor=predictor, dynamics={"regret": "never"}
     )
-    (run,) = play(tables).summary()["runs"]
+    (run,) = play(tables, {"objective": data.draw(st.sampled_from(["sum", "max"]))}).summary()[
+        "runs"
+    ]
     assert run["mac_holds"]
     assert run["ratio"] is None or run["ratio"] >= 1
     if run["guarantee"] is not None:

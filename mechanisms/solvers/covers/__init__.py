@@ -1,0 +1,1 @@
+"""The k-center: covering all points with k balls of the least radius."""
