@@ -94,7 +94,7 @@ class Resident(mesa.Agent):
     @property
     def pos(self) -> Any:
         """Its home in `model.space`: a node's name, or a tuple of coordinates; (x, 0) on the line."""
-        if "network" in self.space.kinds:
+        if "euclidean" not in self.space.kinds:
             return self.space.plain(self.home[None])[0]
         coordinates = self.everybody[self.index].tolist()
         return tuple(coordinates) if len(coordinates) > 1 else (coordinates[0], 0.0)

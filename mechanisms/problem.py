@@ -42,10 +42,18 @@ class Objective(ABC):
         sites = places[evenly_picked(len(places), max(MOST_HOMES_TRIED, problem.k))]
         return problem.solution(problem.among(sites, homes, heads).centres, homes, heads, False)
 
-    def choose(self, distances: Floats, heads: Floats, k: int) -> Choice:
+    def choose(self, problem: "Problem", distances: Floats, heads: Floats) -> Choice:
         """The best k rows of a table with a row for each site, and a column for each place."""
-        search = best_by_listing if can_list(len(distances), len(heads), k) else best_by_swaps
-        return search(distances, heads, k, self.combine)
+
+        def reach_first(paid: Floats, heads: Floats) -> Floats:
+            lost = paid >= problem.space.unreachable
+            penalties = np.where(lost, paid, 0) @ heads / heads.min()
+            return penalties + self.combine(np.where(lost, 0, paid), heads)
+
+        search = (
+            best_by_listing if can_list(len(distances), len(heads), problem.k) else best_by_swaps
+        )
+        return search(distances, heads, problem.k, reach_first)
 
     def expected(self, space: Space, lottery: Lottery, homes: Floats, costs: Floats) -> float:
         """A lottery's expected social cost. `costs` are the agents' own expected distances."""
@@ -125,7 +133,7 @@ class Problem:
         if self.k >= len(sites):
             choice = Choice(np.resize(np.arange(len(sites)), self.k), True, 0.0)
         else:
-            choice = self.objective.choose(self.table(sites, places), counts, self.k)
+            choice = self.objective.choose(self, self.table(sites, places), counts)
         facilities = np.vstack([self.existing, sites[choice.rows]])
         return self.solution(facilities, homes, heads, choice.exact, choice.lower_bound)
 

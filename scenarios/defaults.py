@@ -12,10 +12,11 @@ from scenarios.files.inputs import Inputs
 from scenarios.files.places.columns import NoCoordinates
 from scenarios.files.text import decode
 from scenarios.loading import load_scenario
+from scenarios.people.facilities import with_facilities
 from scenarios.people.population import Population, populate
 from scenarios.rivals import RANDOMISED, WITH_PREDICTIONS, placing, rivals
 from scenarios.schema.places import FileSection
-from scenarios.schema.scenario import Scenario
+from scenarios.schema.scenario import WITH_FILES, Scenario
 
 # Small enough that best responses to the optimal rule take seconds a round.
 AGENTS, MOST_AGENTS, ROUNDS = 200, 300, 5
@@ -23,6 +24,7 @@ DELTA = 0.05
 # With several facilities in the plane, each turn solves the optimal rule anew. This many
 # turns take about half a minute.
 MOST_SLOW_TURNS = 600
+ABOUT_PLACES = ("space.", "population.", "sites.", "existing.", "objective")
 SCENARIO_LINE = re.compile(
     r"(?im)^\s*(\[+\s*(space|population|mechanisms|agents|predictor)\b"
     r"|(population|mechanisms|space)[\w.]*\s*=)"
@@ -31,12 +33,14 @@ SCENARIO_LINE = re.compile(
 
 @dataclass(frozen=True)
 class RunOptions:
-    """The options --weight, -n, -k and --rounds of `run`. None stands for one that was not given."""
+    """The options of `run` that stand for scenario keys. None is one that was not given."""
 
     weight: str | None = None
     n: int | None = None
     k: int | None = None
     rounds: int | None = None
+    sites: str | None = None
+    existing: str | None = None
 
     def overrides(self) -> dict[str, Any]:
         """The options as changes to an existing scenario."""
@@ -45,6 +49,8 @@ class RunOptions:
             "population.n": self.n,
             "mechanisms.k": self.k,
             "rounds": self.rounds,
+            "sites.file": self.sites,
+            "existing.file": self.existing,
         }
         return {key: value for key, value in keys.items() if value is not None}
 
@@ -82,6 +88,9 @@ def scenario_around(
         "mechanisms": ["optimal"],
     }
     chosen: list[str] = []
+    tables |= {
+        key: {"file": file} for key in ("sites", "existing") if (file := getattr(options, key))
+    }
     if options.weight is not None:
         if on_network and "population.file" not in overrides:
             raise InputError(
@@ -91,12 +100,10 @@ def scenario_around(
         tables["population"] |= {"weight": options.weight, "n": options.n or AGENTS}
         if options.n is None and "population.n" not in overrides:
             chosen.append(f"{AGENTS} people drawn by {options.weight} (-n)")
-    about_places = {
-        key: value for key, value in overrides.items() if key.startswith(("space.", "population."))
-    }
+    about_places = {key: value for key, value in overrides.items() if key.startswith(ABOUT_PLACES)}
     draft = load_scenario(tables, about_places)
     try:
-        population = populate(draft, inputs)
+        population = with_facilities(populate(draft, inputs), draft, inputs)
     except InputError as error:
         raise InputError(f"{error}{_advice_for_flags(error)}") from None
 
@@ -108,16 +115,19 @@ def scenario_around(
     rounds = overrides.get("rounds", ROUNDS if options.rounds is None else options.rounds)
     if not (draft.population.weight or draft.population.n or draft.population.pick):
         chosen += _size(tables["population"], draft, population, options.n, bool(rounds))
+    if tables["population"].keys() & {"n", "pick"} or draft.population.n or draft.population.pick:
+        tables["population"]["sampling"] = "systematic"
     k = options.k or _facilities_asked_for(population) or 1
     if options.k is None and "mechanisms.k" not in overrides:
         chosen.append(f"{k} {'facility' if k == 1 else 'facilities'} (-k)")
     k = overrides["mechanisms.k"] if type(overrides.get("mechanisms.k")) is int else k
-    is_slow = k > 1 and population.space.dimensions > 1
+    space = population.space
+    is_slow = k + len(space.existing) > 1 and space.dimensions > 1 and space.sites is None
     if options.rounds is None and "rounds" not in overrides:
         n = tables["population"].get("pick", len(population.homes))
         rounds = min(ROUNDS, max(MOST_SLOW_TURNS // n, 1)) if is_slow else ROUNDS
         chosen.append(f"{rounds} round{'s' * (rounds > 1)} (--rounds)")
-    names = list(dict.fromkeys(mechanisms)) or rivals(_roles(population.space), population.space, k)
+    names = list(dict.fromkeys(mechanisms)) or rivals(_roles(space, draft.objective), space, k)
     if not mechanisms:
         chosen.append(f"the mechanisms {', '.join(names[:-1])} and {names[-1]} (--mechanism)")
     if "predictor.delta" not in overrides:
@@ -133,10 +143,10 @@ def scenario_around(
 
 def _advice_for_flags(error: InputError) -> str:
     """How to follow an error's advice when there is no scenario file to edit."""
-    section = "space" if error.place == "[space]" else "population"
+    section = error.place.strip("[]") if error.place.strip("[]") in WITH_FILES else "population"
     # Messages write a setting as a scenario file does, which this puts in the command's terms.
     advice = f"\nTo set a key here, add --set {section}.KEY=VALUE." * (" = " in str(error))
-    if isinstance(error, NoCoordinates):
+    if isinstance(error, NoCoordinates) and section == "population":
         advice += " If the file is a network, add --set space.kind=network."
     return advice
 
@@ -177,10 +187,12 @@ def _facilities_asked_for(population: Population) -> int | None:
     return asked if isinstance(asked, int) else None
 
 
-def _roles(space: Space) -> list[Sequence[str]]:
+def _roles(space: Space, objective: str) -> list[Sequence[str]]:
     """The optimal rule, a truthful one, and one that uses predictions."""
-    # On a network, our only truthful rules for three or more facilities ignore the reports.
-    truthful = ("median", *RANDOMISED, "percentile", "follow-predictions")
+    optimal: list[Sequence[str]] = [("optimal",), *[("k-center",)] * (objective == "max")]
+    if space.is_constrained:
+        return [*optimal, ("serial-dictator",), ("follow-predictions",)]
+    truthful = ("median", *RANDOMISED, "percentile", "serial-dictator")
     # On the line, best-choice would be the median again.
     advised = WITH_PREDICTIONS if "line" in space.kinds else ("best-choice", *WITH_PREDICTIONS)
-    return [("optimal",), truthful, advised]
+    return [*optimal, truthful, ("min-max-p", *advised) if objective == "max" else advised]

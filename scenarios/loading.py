@@ -24,7 +24,7 @@ BUNDLED = Path(__file__).with_name("bundled")
 SOURCE_KEYS = {
     "generator": ("centres", "spread", "shares", "share"),
     "locations": (),
-    "file": (*FILE_KEYS, "columns", "lat", "lon", "keep", "weight", "pick"),
+    "file": (*FILE_KEYS, "columns", "lat", "lon", "keep", "weight", "pick", "sampling"),
 }
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario

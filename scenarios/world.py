@@ -13,17 +13,16 @@ from mechanisms.registry import MECHANISMS, create_mechanism
 from mechanisms.spaces.euclidean import Euclidean
 from scenarios import limits
 from scenarios.files.inputs import Inputs
-from scenarios.files.places import Places, read_places
-from scenarios.files.places.columns import wanted_columns
-from scenarios.files.places.nodes import read_nodes, wanted_node_columns
 from scenarios.files.text import GARBLED
 from scenarios.labels import labels
+from scenarios.people.facilities import with_facilities
 from scenarios.people.groups import Group, form_groups
+from scenarios.people.listing import Listing, beside_homes, on_nodes
 from scenarios.people.population import Population, populate, under
 from scenarios.predictions.noise import PredictionSource, own_predictor
 from scenarios.schema.places import PredictorSection
 from scenarios.schema.play import MechanismEntry
-from scenarios.schema.scenario import Scenario
+from scenarios.schema.scenario import WITH_FILES, Scenario
 from scenarios.streams import stream
 
 
@@ -45,7 +44,7 @@ class World:
         """Read the scenario's files, and make every check that needs them."""
         inputs = inputs or Inputs()
         with blaming(f"{scenario.origin}:"):
-            population = populate(scenario, inputs)
+            population = with_facilities(populate(scenario, inputs), scenario, inputs)
             with blaming("[predictor]"):
                 fixed, doubts = _fixed_predictions(scenario.predictor, population, inputs)
                 own_predictor(scenario.predictor, population.space)
@@ -71,6 +70,11 @@ class World:
         """What every run states about its space."""
         space, projection = self.population.space, self.population.projection
         facts = space.facts()
+        if space.is_constrained:
+            facts["sites"] = None if space.sites is None else len(space.sites)
+            facts["existing"] = space.plain(space.existing)
+        if self.population.longest_snap is not None:
+            facts["longest_snap_km"] = self.population.longest_snap
         if projection:
             distortion, measured = projection.worst_distortion(self.population.homes)
             facts["projection"] = {
@@ -79,6 +83,13 @@ class World:
                 "measured": measured,
             }
         return facts
+
+    @property
+    def is_a_plan(self) -> bool:
+        """Whether the places are the user's own, so that the first question is where to build."""
+        scenario = self.scenario
+        is_real = scenario.population.file or scenario.space.file or self.population.facilities
+        return bool(is_real and self.population.whole)
 
     @property
     def objective(self) -> Objective:
@@ -115,8 +126,8 @@ class World:
             for key, default in mechanism.defaults().items():
                 if default is not None and key != "delta":
                     table.setdefault(key, default)
-        for section in ("space", "population", "predictor"):
-            if path := tables[section].get("file"):
+        for section in WITH_FILES:
+            if path := tables.get(section, {}).get("file"):
                 tables[section]["file"] = f"input-{section}{self.inputs.suffix(path)}"
                 files[tables[section]["file"]] = self.inputs.files[path]
         if self.population.drawing and not isinstance(self.scenario.space.graph, str | None):
@@ -147,6 +158,14 @@ def _mechanism(entry: MechanismEntry, delta: float, population: Population) -> M
     with blaming(f"mechanism {entry.name!r}:"):
         limits.DISTANCES.check(len(population.homes) * mechanism.facility_count)
         mechanism.check(len(population.homes))
+        new, sites = (
+            mechanism.facility_count - (mechanism.given_facility is not None),
+            population.space.sites,
+        )
+        if sites is not None and new > len(sites):
+            raise InputError(
+                f"it places {new:,} new facilities, but there are only {len(sites):,} sites"
+            )
     return mechanism
 
 
@@ -154,43 +173,20 @@ def _fixed_predictions(
     section: PredictorSection, population: Population, inputs: Inputs
 ) -> tuple[Floats | None, list[str]]:
     """The predictions that the scenario lists or reads, or else None; and any warnings about them."""
-    drawing, warnings = population.drawing, []
-    if section.file is not None and drawing:
-        table = inputs.table(section, wanted_node_columns(section))
-        predictions, warnings = read_nodes(table, section, drawing.names).points, table.warnings
-    elif section.file is not None:
-        table = inputs.table(section, wanted_columns(section))
-        points = _beside_homes(read_places(table, section), section, population)
-        predictions, warnings = population.space.points(points, section.file), table.warnings
-    elif section.locations is not None:
-        predictions = (drawing.names if drawing else population.space).points(
-            section.locations, "locations"
-        )
-    else:
+    space, drawing = population.space, population.drawing
+    if section.file is None and section.locations is None:
         return None, []
+    if drawing:
+        listing = on_nodes(section, drawing, inputs)
+    elif section.file is not None:
+        listing = beside_homes(section, inputs, population.projection, population.system)
+        space.require_points(listing.points, section.file)
+    else:
+        listing = Listing(space.points(section.locations, "locations"))
+    predictions = listing.points
     if len(predictions) != len(population.homes):
         raise InputError(
             f"there are {len(predictions)} predictions for {len(population.homes)} agents; "
             "give one for each agent, in the same order"
         )
-    return predictions, warnings
-
-
-def _beside_homes(places: Places, section: PredictorSection, population: Population) -> Floats:
-    """A file's places in the coordinates that the homes are played in."""
-    degrees = places.points if places.geographic else None
-    if places.system and not places.geographic and places.system != population.system:
-        has_no_system = not (population.projection or population.system)
-        degrees = None if has_no_system else places.system.to_degrees(places.points)
-    if degrees is None:
-        if population.projection and section.columns is None:
-            raise InputError(
-                f"{section.file} has no lat/lon, but the population has; name its degrees with "
-                'lat = "…" and lon = "…", or its kilometres from the centre with columns = ["…", "…"]'
-            )
-        return places.points
-    if population.projection:
-        return population.projection.to_km(degrees)
-    if population.system:
-        return population.system.from_degrees(degrees)
-    raise InputError(f"{section.file} has lat/lon, but the population has not")
+    return predictions, listing.warnings

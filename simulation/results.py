@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -21,6 +22,7 @@ from simulation.record.ratio import against_optimum
 from simulation.record.room import check_room
 from simulation.record.rounds import Round, RoundCollector
 from simulation.record.run import Run, agent_frames, round_rows, strategy_rows
+from simulation.record.whole_file import WholeFile
 from simulation.version import __version__
 
 if TYPE_CHECKING:
@@ -38,6 +40,15 @@ class Results(Tabular):
 
     def __init__(self, world: World, runs: list[Run]) -> None:
         self._world, self._runs = world, runs
+
+    @cached_property
+    def _whole(self) -> WholeFile | None:
+        return WholeFile(self._world, self._runs) if self._world.population.whole else None
+
+    @property
+    def _plan(self) -> WholeFile | None:
+        """The answer with which a report on the user's own places opens."""
+        return self._whole if self._world.is_a_plan else None
 
     def _table(self) -> ResultTable:
         world, runs = self._world, self._runs
@@ -68,7 +79,7 @@ class Results(Tabular):
         dict
             The content of summary.json. Its key "runs" has an entry for each mechanism.
         """
-        world = self._world
+        world, whole = self._world, self._whole
         return {
             "format": FORMAT,
             "version": __version__,
@@ -76,12 +87,15 @@ class Results(Tabular):
             "n": len(world.population.homes),
             "unit": world.population.unit,
             "warnings": list(world.warnings),
+            "objective": world.objective.name,
             **world.facts,
+            "whole_file": whole.summary() if whole else None,
             "runs": [
                 {
                     "mechanism": run.label,
                     **asdict(run.last),
-                    "facilities_near": world.population.names_near(run.log.last.facilities),
+                    "facilities_near": world.population.names_near(run.facilities),
+                    "whole_file_cost": whole.cost(run.log.last.facilities) if whole else None,
                     "nodes_tried": run.nodes_tried,
                     "strategies": run.log.strategies[-1],
                     "notes": run_notes(run),
@@ -97,11 +111,11 @@ class Results(Tabular):
         -------
         dict of str to matplotlib.figure.Figure
             "ratio" shows the ratio in each round, "reports" each agent's reports, and "map" the
-            last round.
+            last round. For places from a file, "plan" and "coverage" show the honest answer.
         """
         from simulation.output.plots import draw_all
 
-        return draw_all(self._world, self._runs)
+        return draw_all(self._world, self._runs, self._plan)
 
     def save(
         self,
@@ -129,7 +143,7 @@ class Results(Tabular):
         """
         from simulation.output.run_folder import save_run
 
-        save_run(self._world, self._runs, self.summary(), folder, overwrite, formats)
+        save_run(self._world, self._runs, self._plan, self.summary(), folder, overwrite, formats)
 
 
 def play(

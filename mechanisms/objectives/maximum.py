@@ -6,7 +6,7 @@ from mechanisms.arrays import Floats, distinct
 from mechanisms.lotteries.lottery import Lottery
 from mechanisms.problem import Objective, Problem
 from mechanisms.solvers.covers import euclidean, line
-from mechanisms.solvers.sites import Choice, best_by_listing, can_list
+from mechanisms.solvers.sites import Choice, can_list
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces.base import Space
 
@@ -25,12 +25,16 @@ class Maximum(Objective):
         centres, exact, bound = euclidean.k_center(homes, problem.k, problem.existing)
         return problem.solution(np.vstack([problem.existing, centres]), homes, heads, exact, bound)
 
-    def choose(self, distances: Floats, heads: Floats, k: int) -> Choice:
-        if can_list(len(distances), len(heads), k):
-            return best_by_listing(distances, heads, k, self.combine)
-        from mechanisms.solvers.covers.table import least_maximum
+    def choose(self, problem: Problem, distances: Floats, heads: Floats) -> Choice:
+        if not can_list(len(distances), len(heads), problem.k):
+            from mechanisms.solvers.covers.table import least_maximum
 
-        return least_maximum(distances, heads, k)
+            # Those whom no site reaches have no say.
+            near = distances.min(axis=0) < problem.space.unreachable
+            choice = least_maximum(distances[:, near], heads[near], problem.k)
+            if distances[choice.rows].min(axis=0)[near].max() < problem.space.unreachable:
+                return choice
+        return super().choose(problem, distances, heads)
 
     def expected(self, space: Space, lottery: Lottery, homes: Floats, costs: Floats) -> float:
         if lottery.is_certain or not costs.any():

@@ -30,8 +30,8 @@ class Sum(Objective):
         centres, exact = weighted.k_median(*gathered(homes, heads), k, existing)
         return problem.solution(np.vstack([existing, centres]), homes, heads, exact)
 
-    def choose(self, distances: Floats, heads: Floats, k: int) -> Choice:
-        return least_total(distances * heads, k)
+    def choose(self, problem: Problem, distances: Floats, heads: Floats) -> Choice:
+        return least_total(distances * heads, problem.k)
 
     def expected(self, space: Space, lottery: Lottery, homes: Floats, costs: Floats) -> float:
         # An expected sum is the sum of the expectations, so no outcome need be listed.

@@ -59,7 +59,7 @@ class SiteMedians(_SiteChoice):
         space, sites = self.problem.space, self.sites
         # In a table of trips, two sites are as far apart as any home's trips to them differ.
         apart = space.distances(sites[chosen], sites).min(axis=0)
-        return apart if getattr(space, "reaches_everybody", True) else np.full(len(sites), np.inf)
+        return apart if space.unreachable == np.inf else np.full(len(sites), np.inf)
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats | None:
         # By the triangle inequality, a choice that wins under any report also wins under the
@@ -79,7 +79,7 @@ class SiteCenters(_SiteChoice):
 
     def curve(self, view: Viewpoint) -> CostCurve | None:
         problem, sites = self.problem, self.sites
-        if view.n == 1 or problem.k >= len(sites):
+        if view.n == 1 or problem.k >= len(sites) or view.space.unreachable < np.inf:
             return None
         places, counts = gathered(view.others)
         if not self._is_listed(len(places) + 1):

@@ -11,7 +11,7 @@ from mechanisms.pricing import clusters
 from mechanisms.pricing.draws import ClampedProportionalDraw
 from mechanisms.pricing.hull import HullProjection
 from mechanisms.pricing.mean import Average, MiddleOfBox, TrimmedAverage
-from mechanisms.pricing.shape import Rerun, Shape
+from mechanisms.pricing.shape import Shape
 from mechanisms.pricing.sites import SiteMedians
 from mechanisms.registry import register
 from mechanisms.rules.parameters import PAPER, Optimising, WithBigCluster, WithFirst, WithPoint
@@ -78,10 +78,9 @@ class Optimal(Optimising):
     _objective = SUM
 
     def pricing_shape(self) -> Shape:
-        if not self.space.is_constrained:
-            return clusters.k_median(self.space, self.k)
-        sites = self._listed_sites
-        return Rerun() if sites is None else SiteMedians(self._problem, sites)
+        if self.space.is_constrained and self._listed_sites is not None:
+            return SiteMedians(self._problem, self._listed_sites)
+        return clusters.k_median(self.space, self.k)
 
 
 @register

@@ -7,6 +7,7 @@ from mechanisms.base import FacilityCount, Mechanism
 from mechanisms.guarantees import Bound
 from mechanisms.lotteries.lottery import Lottery
 from mechanisms.objectives import MAXIMUM
+from mechanisms.pricing.clusters.euclidean import SmallestBalls
 from mechanisms.pricing.draws import EndsAndMiddle
 from mechanisms.pricing.mean import MiddleOfBox
 from mechanisms.pricing.shape import Rerun, Shape
@@ -103,5 +104,8 @@ class KCenter(Optimising):
     def pricing_shape(self) -> Shape:
         if self._listed_sites is not None:
             return SiteCenters(self._problem, self._listed_sites)
-        is_midrange = self.k == 1 and "line" in self.space.kinds and not self.space.is_constrained
-        return MiddleOfBox() if is_midrange else Rerun()
+        if len(self.space.existing):
+            return Rerun()
+        if "line" in self.space.kinds:
+            return MiddleOfBox() if self.k == 1 else Rerun()
+        return SmallestBalls(self.k)

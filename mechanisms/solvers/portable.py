@@ -21,6 +21,22 @@ def gap(a: Floats, b: Floats) -> float:
 
 
 @portable
+def insert_in_order(points: Floats, extra: Floats, joined: Floats) -> int:
+    """Fill `joined` with the sorted `points` and one more, in order. Return that one's row."""
+    slot = len(points)
+    while slot:
+        axis = 0
+        while axis < len(extra) - 1 and points[slot - 1, axis] == extra[axis]:
+            axis += 1
+        if points[slot - 1, axis] <= extra[axis]:
+            break
+        slot -= 1
+    for i in range(len(joined)):
+        copy_into(joined[i], extra if i == slot else points[i - (i > slot)])
+    return slot
+
+
+@portable
 def sort_pairs(pairs: Floats) -> Floats:
     """Sort rows of two numbers in place, by Shell's sort: quick too if they are in order."""
     stride = len(pairs)

@@ -76,7 +76,7 @@ def best_by_swaps(distances: Floats, heads: Floats, k: int, combine: Combine) ->
         site = int(first_least(np.where(ties_for_least(costs), paid @ heads, np.inf)))
         unmoved = 0 if len(chosen) < k or costs[site] < best - TIE * abs(best) else unmoved + 1
         chosen, best = [*kept, site], costs[site]
-    return Choice(np.sort(chosen), False, float(combine(distances.min(axis=0), heads)))
+    return Choice(np.sort(chosen), False, 0.0)
 
 
 def can_branch(sites: int, places: int, k: int) -> bool:

@@ -7,7 +7,8 @@ from mechanisms.solvers.euclidean import search
 
 # Off the line, the search runs on a sample of at most so many people.
 MOST_SEARCHED = 3000
-MOST_STEPS, MOST_REGROUPINGS = 2000, 30
+# Steps towards one median; and for several, the times that people regroup and the steps after each.
+MOST_STEPS, MOST_REGROUPINGS, STEPS_A_REGROUPING = 2000, 30, 10
 # A median counts as proven once no place can be cheaper by this share.
 CLOSED_GAP = 1e-9
 
@@ -20,7 +21,7 @@ def k_median(places: Floats, heads: Floats, k: int, existing: Floats) -> tuple[F
     if places.shape[1] == 1:
         return _on_the_line(places[:, 0], heads, k, existing[:, 0])[:, None], True
     if k == 1 and not len(existing):
-        centre, exact = _median(places, heads, heads @ places / heads.sum())
+        centre, exact = _median(places, heads, heads @ places / heads.sum(), MOST_STEPS)
         return centre[None], exact
     is_whole = heads.sum() <= MOST_SEARCHED and (heads == heads.round()).all()
     rows = systematic(heads, int(heads.sum()) if is_whole else MOST_SEARCHED)
@@ -31,13 +32,14 @@ def k_median(places: Floats, heads: Floats, k: int, existing: Floats) -> tuple[F
         if cost >= before * (1 - CLOSED_GAP):
             break
         for j in np.unique(labels[labels >= 0]):
-            centres[j] = _median(places[labels == j], heads[labels == j], centres[j])[0]
+            own = labels == j
+            centres[j] = _median(places[own], heads[own], centres[j], STEPS_A_REGROUPING)[0]
     return centres, False
 
 
-def _median(places: Floats, heads: Floats, centre: Floats) -> tuple[Floats, bool]:
+def _median(places: Floats, heads: Floats, centre: Floats, steps: int) -> tuple[Floats, bool]:
     """Vardi and Zhang's steps from `centre`, until the subgradient proves it best."""
-    for _ in range(MOST_STEPS):
+    for _ in range(steps):
         nearest = places[euclidean_distances(centre[None], places)[0].argmin()]
         # The steps only creep towards a median that lies on a place, so that is tried too.
         for trial in (nearest, centre):

@@ -38,6 +38,8 @@ class Space(ABC):
 
     dimensions: int
     sites: Floats | None = None
+    # The distance that stands for a trip which cannot be made, if there are any.
+    unreachable = np.inf
 
     @cached_property
     def existing(self) -> Floats:

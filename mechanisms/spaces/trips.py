@@ -26,9 +26,9 @@ class Trips(Network):
         self, distances: Floats, homes: Sequence[Any], sites: Sequence[Any], people: float = 0
     ) -> None:
         possible = np.isfinite(distances)
-        self.reaches_everybody = bool(possible.all())
         self.longest = float(distances[possible].max(initial=0)) or 1.0
-        self.unreachable = 2 * self.longest * max(people, len(homes), 1000)
+        if not possible.all():
+            self.unreachable = 2 * self.longest * max(people, len(homes), 1000)
         self._trips = np.where(possible, distances, self.unreachable)
         self._profiles = np.minimum(self._trips, 2 * self.longest)
         self.names = self.originals = [*homes, *sites]

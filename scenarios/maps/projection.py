@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechanisms.arrays import Floats, distinct, euclidean_distances
+from mechanisms.arrays import Floats, Ints, distinct, euclidean_distances
 from mechanisms.errors import InputError
 from mechanisms.lotteries.lottery import chunks
 
@@ -22,6 +22,14 @@ def great_circles(starts: Floats, ends: Floats) -> Floats:
     """The kilometres from each (lat, lon) row to the one in the same position."""
     chords = np.linalg.norm(_on_globe(starts) - _on_globe(ends), axis=1)
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
+
+
+def nearest_on_globe(nodes: Floats, places: Floats) -> tuple[Ints, Floats]:
+    """For each (lat, lon) row of `places`, the nearest row of `nodes` and its kilometres from there."""
+    from scipy.spatial import KDTree
+
+    nearest = KDTree(_on_globe(nodes)).query(_on_globe(places))[1]
+    return nearest, great_circles(nodes[nearest], places)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints, as_points
+from mechanisms.arrays import Floats, Ints, as_points, systematic
 from mechanisms.errors import InputError, blaming
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
@@ -15,12 +15,12 @@ from scenarios import limits
 from scenarios.files.inputs import Inputs
 from scenarios.files.places import Places, read_places
 from scenarios.files.places.columns import wanted_columns
-from scenarios.files.places.nodes import read_nodes, wanted_node_columns
 from scenarios.maps.drawing import Drawing
 from scenarios.maps.node_names import readable
 from scenarios.maps.projection import Projection
 from scenarios.maps.systems import CoordinateSystem
 from scenarios.people.generators import DEFAULT_N, generate
+from scenarios.people.listing import Listing, names_in, on_nodes
 from scenarios.schema.places import PopulationSection, SpaceSection
 from scenarios.schema.scenario import Scenario
 from scenarios.streams import stream
@@ -33,8 +33,8 @@ class Population:
     space: Space
     homes: Floats
     projection: Projection | None = None
-    # Every place of the file from which the residents were drawn.
-    all_places: Floats | None = None
+    # Everybody whom the scenario lists, of whom the `homes` may be a sample. None if generated.
+    whole: Listing | None = None
     drawing: Drawing | None = None
     # What the population's file held, so that a run can say how it was read.
     listed: Places | None = None
@@ -42,6 +42,22 @@ class Population:
     unit: str | None = None
     # What looks wrong in the files.
     warnings: list[str] = field(default_factory=list)
+    # The tables "sites" and "existing", where they are given.
+    facilities: dict[str, Listing] = field(default_factory=dict)
+
+    @property
+    def is_sample(self) -> bool:
+        """Whether the residents stand for more people, or for other head counts, than themselves."""
+        whole = self.whole
+        return bool(
+            whole and (whole.heads is not None or not np.array_equal(whole.points, self.homes))
+        )
+
+    @property
+    def longest_snap(self) -> float | None:
+        """The most by which a listed place was moved to reach a street, in km."""
+        snaps = [each.longest_snap for each in (self.whole, *self.facilities.values()) if each]
+        return max((snap for snap in snaps if snap is not None), default=None)
 
     @property
     def system(self) -> CoordinateSystem | None:
@@ -59,35 +75,42 @@ class Population:
 
     @cached_property
     def _landmarks(self) -> tuple[Floats, list[str]]:
-        """The named places or street corners, and their names."""
+        """The named sites, and then the named places or street corners, with their names."""
+        listings = list(self.facilities.values())[::-1]
         if self.drawing:
-            named, points = self.drawing.names.landmarks, self.drawing.network.nodes
-        else:
-            names = (self.listed.names if self.listed else None) or []
-            named = {row: name for row, name in enumerate(names) if name}
-            points = self.homes if self.all_places is None else self.all_places
-        return points[list(named)], [readable(name) for name in named.values()]
+            corners = self.drawing.names.landmarks
+            listings.append(Listing(self.drawing.network.nodes[list(corners)], [*corners.values()]))
+        elif self.whole:
+            listings.append(self.whole)
+        named = [
+            (each.points, at, name)
+            for each in listings
+            for at, name in enumerate(each.names or [])
+            if name
+        ]
+        return np.array([points[at] for points, at, _ in named]), [
+            readable(name) for *_, name in named
+        ]
 
-    def landmarks_near(self, points: Floats) -> tuple[Floats, list[str | None]]:
-        """For each point, the nearest named place or street corner, and its name.
-
-        Where nothing has a name, each point stands for itself, with None.
-        """
+    def landmarks_near(self, points: Floats) -> list[tuple[str, float] | None]:
+        """For each point, the name of the nearest named place or street corner, and its distance."""
         places, names = self._landmarks
         if not names:
-            return points, [None] * len(points)
-        nearest = [self.space.distances(point[None], places)[0].argmin() for point in points]
-        return places[nearest], [names[at] for at in nearest]
+            return [None] * len(points)
+        rows = (self.space.distances(point[None], places)[0] for point in points)
+        return [(names[away.argmin()], float(away.min())) for away in rows]
 
     def names_near(self, points: Floats) -> list[str | None]:
-        return self.landmarks_near(points)[1]
+        return [found[0] if found else None for found in self.landmarks_near(points)]
 
 
 def populate(scenario: Scenario, inputs: Inputs) -> Population:
     """Build the scenario's space, and read or draw its homes."""
     where, who, rng = scenario.space, scenario.population, stream(scenario.seed, "population")
+    if who.sampling is None and (scenario.sites.is_given or scenario.existing.is_given):
+        who = who.model_copy(update={"sampling": "systematic"})
     if where.is_network:
-        return _on_network(scenario, inputs, rng)
+        return _on_network(scenario, who, inputs, rng)
 
     with blaming("[space]"):
         stated = None if where.bounds is None else Euclidean(where.bounds)
@@ -115,11 +138,11 @@ def _listed(
     rng: np.random.Generator,
 ) -> Population:
     """A population in R^d from `locations` or a file. `stated` holds the bounds, if given."""
-    places, projection, warnings = None, None, []
+    places, projection, names, warnings = None, None, None, []
     if who.file is not None:
         table = inputs.table(who, wanted_columns(who, who.weight))
         places = read_places(table, who, who.weight)
-        warnings = under("population", table.warnings)
+        names, warnings = names_in(table, places.names), under("population", table.warnings)
         projection = Projection.around(places.points) if places.geographic else None
         points = projection.to_km(places.points) if projection else places.points
         unit = _unit(unit, "km" if projection else places.unit)
@@ -127,7 +150,8 @@ def _listed(
         points = as_points(who.locations, "locations")
     else:
         raise InputError("needs one of generator, locations and file")
-    homes = points[_residents(who, points, places, rng)]
+    whole = Listing(points, names, places.weights if places else None)
+    homes = points[_residents(who, whole, rng)]
     if dimensions not in (None, homes.shape[1]):
         raise InputError(
             f"its locations have {homes.shape[1]} coordinate(s), but [space] has {dimensions} "
@@ -135,8 +159,7 @@ def _listed(
         )
     space = stated or Euclidean.around(homes)
     space.require_inside(homes, "locations (in km)" if projection else "locations")
-    drawn_from = points if who.weight or who.pick else None
-    return Population(space, homes, projection, drawn_from, None, places, unit, warnings)
+    return Population(space, homes, projection, whole, None, places, unit, warnings)
 
 
 def under(section: str, warnings: list[str]) -> list[str]:
@@ -152,48 +175,51 @@ def _unit(chosen: str | None, stated: str | None) -> str | None:
     return chosen or stated
 
 
-def _residents(
-    who: PopulationSection, points: Floats, places: Places | None, rng: np.random.Generator
-) -> Ints:
+def _residents(who: PopulationSection, listed: Listing, rng: np.random.Generator) -> Ints:
     """The index of each agent's point: all of them, some picked at random, or n drawn by weight."""
+    points, heads, is_systematic = listed.points, listed.heads, who.sampling == "systematic"
     limits.check_population(who.n or min(who.pick or len(points), len(points)), points.shape[1])
-    if places and places.weights is not None:
-        return rng.choice(len(points), who.n or 0, p=places.weights / places.weights.sum())
+    if heads is not None:
+        if is_systematic:
+            return systematic(heads, who.n or 0, rng.random())
+        return rng.choice(len(points), who.n or 0, p=heads / heads.sum())
     if who.pick is not None:
         if who.pick > len(points):
             raise InputError(
                 f"{who.pick:,} places cannot be picked from {len(points):,}; ask for fewer, "
                 "or name a weight column to draw residents"
             )
+        if is_systematic:
+            return systematic(np.ones(len(points)), who.pick, rng.random())
         return np.sort(rng.choice(len(points), who.pick, replace=False))
     if who.n not in (None, len(points)):
-        fix = "name a weight column to draw n residents, or set pick" if places else "leave n out"
+        fix = "name a weight column to draw n residents, or set pick" if who.file else "leave n out"
         raise InputError(f"n = {who.n}, but {len(points)} locations are given; {fix}")
     return np.arange(len(points))
 
 
-def _on_network(scenario: Scenario, inputs: Inputs, rng: np.random.Generator) -> Population:
+def _on_network(
+    scenario: Scenario, who: PopulationSection, inputs: Inputs, rng: np.random.Generator
+) -> Population:
     """The network and its homes; by default, one on every node."""
-    who = scenario.population
     with blaming("[space]"):
         drawing, unit, warnings = _network(scenario.space, inputs, stream(scenario.seed, "network"))
     network = drawing.network
+    whole = None if who.generator else Listing(network.nodes)
     with blaming("[population]"):
-        if who.file is not None:
-            table = inputs.table(who, wanted_node_columns(who, who.weight))
-            places = read_nodes(table, who, drawing.names, who.weight)
-            homes = places.points[_residents(who, places.points, places, rng)]
-            warnings += under("population", table.warnings)
-        elif who.locations is not None:
-            points = drawing.names.points(who.locations, "locations")
-            homes = points[_residents(who, points, None, rng)]
+        if who.file is not None or who.locations is not None:
+            whole = on_nodes(who, drawing, inputs, who.weight)
+            homes = whole.points[_residents(who, whole, rng)]
+            warnings += under("population", whole.warnings)
         elif who.generator not in (None, "uniform"):
             raise InputError(f'{who.generator} needs the line or R^d; a network takes "uniform"')
+        elif who.n and who.sampling == "systematic" and not who.generator:
+            homes = network.nodes[systematic(np.ones(len(network.nodes)), who.n, rng.random())]
         elif who.generator or who.n:
             homes = network.sample(rng, who.n or DEFAULT_N)
         else:
             homes = network.nodes.copy()
-    return Population(network, homes, drawing=drawing, unit=unit, warnings=warnings)
+    return Population(network, homes, None, whole, drawing, unit=unit, warnings=warnings)
 
 
 def _network(

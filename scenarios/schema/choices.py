@@ -45,6 +45,7 @@ CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
     "kind": ("line", "euclidean", "network"),
     "graph": GRAPHS,
     "generator": GENERATORS,
+    "sampling": ("independent", "systematic"),
     "information": ("predictions", "predictor"),
     "homes": ("new", "same", "every-round"),
     "role": ("residents", "adversary"),

@@ -1,4 +1,4 @@
-"""[space], [population] and [predictor]: where people live, and where they are thought to."""
+"""The tables about places: the space, the homes, their predictions, sites and facilities."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
@@ -120,11 +120,21 @@ class PointsSection(FileSection):
         return self
 
 
+class FacilitiesSection(PointsSection):
+    """[sites] and [existing]."""
+
+    @property
+    def is_given(self) -> bool:
+        return self.file is not None or self.locations is not None
+
+
 class PopulationSection(PointsSection):
     generator: str | None = None
     n: Annotated[Count, within(limits.AGENTS)] | None = None
     weight: str | None = None
     pick: Count | None = None
+    # Left out, people are drawn as release 0.2 drew them, unless there are sites or facilities.
+    sampling: str | None = None
     centres: list[Any] | None = None
     spread: Annotated[list[Length], Field(min_length=1)] | None = None
     shares: Annotated[list[Length], Field(min_length=1)] | None = None

@@ -11,7 +11,12 @@ from mechanisms.errors import InputError, blaming, unknown, validated
 from mechanisms.objectives import SUM
 from scenarios import limits
 from scenarios.schema.base import Count, Section, UnknownKey, within
-from scenarios.schema.places import PopulationSection, PredictorSection, SpaceSection
+from scenarios.schema.places import (
+    FacilitiesSection,
+    PopulationSection,
+    PredictorSection,
+    SpaceSection,
+)
 from scenarios.schema.play import (
     AgentsSection,
     DynamicsSection,
@@ -30,12 +35,18 @@ BRIEFLY.maxdict, BRIEFLY.maxstring = 12, 80
 SECTIONS: dict[str, type[Section]] = {
     "space": SpaceSection,
     "population": PopulationSection,
+    "sites": FacilitiesSection,
+    "existing": FacilitiesSection,
     "predictor": PredictorSection,
     "agents": AgentsSection,
     "dynamics": DynamicsSection,
     "log": LogSection,
     "sweep": SweepSection,
 }
+
+
+# The tables that may name a file.
+WITH_FILES = ("space", "population", "sites", "existing", "predictor")
 
 
 class Scenario(Section):
@@ -55,6 +66,8 @@ class Scenario(Section):
     objective: str = SUM.name
     space: SpaceSection
     population: PopulationSection
+    sites: FacilitiesSection
+    existing: FacilitiesSection
     predictor: PredictorSection
     mechanisms: list[MechanismEntry]
     agents: AgentsSection
@@ -117,8 +130,8 @@ class Scenario(Section):
 
     def tables(self) -> dict[str, Any]:
         """The inverse of `parse`."""
-        # Stored sweeps are recognised by their tables, which had no `objective` at first.
-        usual = [("sweep", {}), ("objective", SUM.name)]
+        # Stored sweeps are recognised by their tables, which had none of these at first.
+        usual = [("sweep", {}), ("sites", {}), ("existing", {}), ("objective", SUM.name)]
         return {key: value for key, value in self.table().items() if (key, value) not in usual}
 
 

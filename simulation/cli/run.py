@@ -10,7 +10,7 @@ from scenarios.loading import load_scenario
 from scenarios.world import World
 from simulation.cli import terminal
 from simulation.cli.terminal import option
-from simulation.output import wording
+from simulation.output import planning, wording
 from simulation.output.folders import check_folder, fresh_folder
 from simulation.pace import slow_run_warning
 from simulation.phrases import counted
@@ -25,11 +25,15 @@ def run_command(
             help="A scenario file, the name of a bundled one, or a file of places or a network.",
         ),
     ] = "demo",
-    weight: Annotated[
-        str | None, option("COLUMN", "Draw people by this column of head counts.")
+    weight: Annotated[str | None, option("COLUMN", "The column of head counts.")] = None,
+    sites: Annotated[
+        str | None, option("FILE", "The places where new facilities may stand.")
     ] = None,
-    n: Annotated[int | None, option("N", "How many people.", "-n", min=1)] = None,
-    k: Annotated[int | None, option("K", "How many facilities.", "-k", min=1, max=10_000)] = None,
+    existing: Annotated[str | None, option("FILE", "The facilities that stand already.")] = None,
+    n: Annotated[int | None, option("N", "How many people play.", "-n", min=1)] = None,
+    k: Annotated[
+        int | None, option("K", "How many new facilities.", "-k", min=1, max=10_000)
+    ] = None,
     rounds: Annotated[int | None, option("R", "How many rounds.", min=0)] = None,
     settings: terminal.SetOption = None,
     mechanism: terminal.MechanismOption = None,
@@ -43,7 +47,11 @@ def run_command(
     """Play a scenario or a file of places: who lied, and at what cost?"""
     saving = bool(out) or not as_json
     overrides = terminal.overrides(settings, seed) | ({} if saving else {"log.agents": "never"})
-    options, inputs, defaults = RunOptions(weight, n, k, rounds), Inputs(), list[str]()
+    options, inputs, defaults = (
+        RunOptions(weight, n, k, rounds, sites, existing),
+        Inputs(),
+        list[str](),
+    )
     if is_file := holds_data(scenario):
         checked, defaults = scenario_around(scenario, options, overrides, mechanism or (), inputs)
     else:
@@ -81,6 +89,14 @@ def run_command(
         terminal.print_json(results.summary())
         return
 
+    if plan := results._plan:
+        screen.print(f"\n{planning.answer(world, plan)}", style="bold")
+        for table in planning.tables(world, plan):
+            grid = terminal.table(table.columns, table.rows, table.text_columns)
+            grid.columns[0].no_wrap = False
+            screen.print("", grid)
+            screen.print(" ".join(table.notes), style="dim", end="\n" * bool(table.notes))
+        screen.print(f"\n{planning.lying(world, runs, plan)}", style="bold")
     screen.print()
     screen.print(
         terminal.table(wording.columns(world, "\n"), map(wording.table_row, runs), text_columns=2)
@@ -94,7 +110,7 @@ def run_command(
     for run in results.summary()["runs"] if len(world.groups) > 1 else []:
         columns = [f"under {run['mechanism']}", *wording.STRATEGY_COLUMNS[1:]]
         screen.print("", terminal.table(columns, map(wording.strategy_row, run["strategies"]), 1))
-    screen.print(f"\n{wording.conclusion(world, runs)}\n", style="bold")
+    screen.print(f"\n{wording.conclusion(world, runs)}\n", style="" if plan else "bold")
     for note in wording.notes(runs):
         screen.print(f"· {note}")
     folder = out or fresh_folder(world.scenario.name)

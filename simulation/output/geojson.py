@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ import numpy as np
 from mechanisms.arrays import Floats, evenly_picked
 from mechanisms.lotteries.lottery import chunks
 from scenarios.world import World
+from simulation.output.wording import names_text
 from simulation.record.run import Run
+from simulation.record.whole_file import WholeFile
 
 MOST_AGENTS = 20_000
 # About a centimetre.
@@ -21,12 +24,12 @@ def is_on_the_globe(world: World) -> bool:
     return world.population.degrees(world.population.homes[:1]) is not None
 
 
-def write_places(world: World, runs: list[Run], path: Path) -> None:
+def write_places(world: World, runs: list[Run], plan: WholeFile | None, path: Path) -> None:
     n = len(world.population.homes)
     agents = evenly_picked(n, min(world.scenario.log.sample or n, MOST_AGENTS))
     about = {"type": "FeatureCollection", "format": 1, "unit": world.population.unit}
     about |= {"agents": n, "agents_listed": len(agents)}
-    features = (feature for run in runs for feature in _features(world, run, agents))
+    features = chain(*(_features(world, run, agents) for run in runs), _sites(world, plan))
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(json.dumps(about).removesuffix("}") + ', "features": [')
         for index, feature in enumerate(features):
@@ -34,6 +37,27 @@ def write_places(world: World, runs: list[Run], path: Path) -> None:
                 f"{',' * bool(index)}\n{json.dumps(feature, ensure_ascii=False, allow_nan=False)}"
             )
         file.write("\n]}\n")
+
+
+def _sites(world: World, plan: WholeFile | None) -> Iterator[dict[str, Any]]:
+    """Every candidate site and existing facility, and the plan for the whole file."""
+    space = world.population.space
+    planned = plan.facilities if plan else space.existing[:0]
+    groups = {"site": space.sites, "existing": space.existing, "planned": planned}
+    for kind, points in groups.items():
+        if points is None or not len(points):
+            continue
+        for at, (name, position) in enumerate(
+            zip(names_text(world, points), _positions(world, points), strict=True)
+        ):
+            properties: dict[str, Any] = {"kind": kind, "name": name}
+            if kind == "site":
+                properties["chosen"] = bool((planned == points[at]).all(axis=1).any())
+            elif plan:
+                properties |= plan.service(
+                    plan.best.centres, at + len(space.existing) * (kind == "planned")
+                )
+            yield {"type": "Feature", "properties": properties, "geometry": _point(position)}
 
 
 def _features(world: World, run: Run, agents: np.ndarray) -> Iterator[dict[str, Any]]:
@@ -48,13 +72,13 @@ def _features(world: World, run: Run, agents: np.ndarray) -> Iterator[dict[str, 
     sites, at_home, reported = (
         _positions(world, points) for points in (facilities, homes[agents], last.reports[agents])
     )
-    names = population.names_near(facilities)
+    near = [found or (None, None) for found in population.landmarks_near(facilities)]
 
     def feature(
         kind: str, geometry: dict[str, Any] | None, facility: int, **more: Any
     ) -> dict[str, Any]:
         properties = {"kind": kind, "mechanism": run.label, "facility": facility}
-        properties |= {"facility_near": names[facility], **more}
+        properties |= {"facility_near": near[facility][0], **more}
         return {"type": "Feature", "properties": properties, "geometry": geometry}
 
     for kind in ("assignment", "report", "home"):
@@ -76,7 +100,8 @@ def _features(world: World, run: Run, agents: np.ndarray) -> Iterator[dict[str, 
     for facility, site in enumerate(sites):
         served = distances[nearest == facility]
         mean = float(served.mean()) if len(served) else None
-        yield feature("facility", _point(site), facility, serves=len(served), distance=mean)
+        more = {"is_new": facility >= len(population.space.existing), "near_by": near[facility][1]}
+        yield feature("facility", _point(site), facility, serves=len(served), distance=mean, **more)
 
 
 def _positions(world: World, points: Floats) -> list[list[float] | None]:

@@ -7,9 +7,10 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scenarios.world import World
-from simulation.output import wording
+from simulation.output import planning, wording
 from simulation.phrases import number
 from simulation.record.run import Run
+from simulation.record.whole_file import WholeFile
 
 MOST_LIARS_LISTED = 8
 
@@ -27,6 +28,7 @@ PAGES.filters["base64"] = lambda data: b64encode(data).decode()
 def report_page(
     world: World,
     runs: list[Run],
+    plan: WholeFile | None,
     pictures: dict[str, bytes],
     replay: dict[str, Any] | None,
     scenario: str,
@@ -35,6 +37,9 @@ def report_page(
         title=world.scenario.name,
         description=world.scenario.description,
         setting=wording.setting(world),
+        answer=plan and planning.answer(world, plan),
+        plan_tables=plan and planning.tables(world, plan),
+        lying=plan and planning.lying(world, runs, plan),
         conclusion=wording.conclusion(world, runs),
         objective=world.objective,
         warnings=world.warnings,
@@ -66,7 +71,7 @@ def _details(world: World, run: Run) -> dict[str, Any]:
         "label": run.label,
         "rule": run.mechanism.summary().replace("`", ""),
         "source": run.mechanism.source,
-        "facilities": wording.places_text(world, last.facilities),
+        "facilities": wording.places_text(world, run.facilities),
         "regret": None if run.last.max_regret is None else number(run.last.max_regret),
         "regret_exact": run.last.regret_exact,
         "strategies": [wording.strategy_row(row) for row in run.log.strategies[-1]],

@@ -7,6 +7,7 @@ import numpy as np
 from mechanisms.counts import floor_share
 from mechanisms.registry import MECHANISMS
 from mechanisms.spaces.network import Network
+from mechanisms.trust import is_adjusted
 from scenarios.schema.choices import ERRORS
 from scenarios.world import World
 from simulation.phrases import counted, in_a_sentence, number, percent, ratio_text
@@ -31,7 +32,7 @@ STRATEGY_COLUMNS = ["strategy", "liars", "mean lie", "liars gain", "honest lose"
 
 def table_key(world: World) -> str:
     return (
-        "The table shows the last round. k counts the facilities, cost is the "
+        "The table shows the last round. k counts the new facilities, cost is the "
         f"{world.objective.distance_words} from the true homes to the nearest facility, and ratio is "
         "cost divided by the optimum. The guarantee is a proven upper bound on the ratio, where one "
         "applies."
@@ -54,25 +55,25 @@ def mean_distance(world: World, run: "Run") -> float:
 
 
 def service_table(world: World, runs: list["Run"]) -> tuple[list[str], list[list[str]]] | None:
-    """The header and rows of what a planner asks: how far people go, and to where.
+    """The header and rows of how far the agents go under each mechanism, and to where.
 
     None for a made-up population, with no file, unit or names.
     """
-    names = [world.population.names_near(run.log.last.facilities) for run in runs]
-    is_named = any(map(any, names))
-    if not (is_named or world.population.unit or world.inputs.files):
+    if not (
+        world.population.unit or world.inputs.files or any(names_text(world, runs[0].facilities))
+    ):
         return None
     rows = []
-    for run, near in zip(runs, names, strict=True):
-        places = near if is_named else places_text(world, run.log.last.facilities)
+    for run in runs:
+        places = short_places_text(world, run.facilities)
         more = f"; and {len(places) - MOST_NAMED} more" * (len(places) > MOST_NAMED)
         drawn = " (one draw)" * (run.last.drawn_cost != run.last.social_cost)
-        where = "; ".join(map(str, places[:MOST_NAMED])) + more + drawn
+        where = "; ".join(places[:MOST_NAMED]) + more + drawn
         rows.append(
             [run.label, number(mean_distance(world, run)), number(run.last.max_cost), where]
         )
     distances = [with_unit(name, world) for name in ("mean distance a person", "longest")]
-    return ["mechanism", *distances, f"facilities {'near' if is_named else 'at'}"], rows
+    return ["mechanism", *distances, "facilities"], rows
 
 
 def point_text(point: Any, digits: int = 4) -> str:
@@ -88,17 +89,40 @@ def latlon_text(place: list[float]) -> str:
     return f"{abs(lat):.4f}°{'NS'[lat < 0]} {abs(lon):.4f}°{'EW'[lon < 0]}"
 
 
-def places_text(world: World, points: np.ndarray) -> list[str]:
-    """Points as a reader wants them: in degrees if they came in degrees, and with the nearest name."""
-    population = world.population
-    if projection := population.projection:
-        texts = [latlon_text(place) for place in projection.to_degrees(points).tolist()]
-    else:
-        texts = [point_text(point) for point in population.space.plain(points)]
+def distance_text(world: World, distance: float | None) -> str:
+    return f"{number(distance)} {world.population.unit or ''}".strip()
+
+
+def names_text(world: World, points: np.ndarray) -> list[str | None]:
+    """For each point the nearest name, as in "Warsaw" or "85 km from Warsaw"."""
     return [
-        text if name in (None, text) else f"{text} (near {name})"
-        for text, name in zip(texts, population.names_near(points), strict=True)
+        found
+        and (
+            f"{distance_text(world, float(f'{found[1]:.2g}'))} from "
+            * (found[1] > 1e-9 * world.scale)
+            + found[0]
+        )
+        for found in world.population.landmarks_near(points)
     ]
+
+
+def coordinates_text(world: World, points: np.ndarray) -> list[str]:
+    """Points as a reader wants them: in degrees if they came in degrees."""
+    if projection := world.population.projection:
+        return [latlon_text(place) for place in projection.to_degrees(points).tolist()]
+    return [point_text(point) for point in world.population.space.plain(points)]
+
+
+def short_places_text(world: World, points: np.ndarray) -> list[str]:
+    """Each point by the nearest name, or else by its coordinates."""
+    pairs = zip(names_text(world, points), coordinates_text(world, points), strict=True)
+    return [name or text for name, text in pairs]
+
+
+def places_text(world: World, points: np.ndarray) -> list[str]:
+    """Each point by its coordinates, and with the nearest name."""
+    pairs = zip(names_text(world, points), coordinates_text(world, points), strict=True)
+    return [text if name in (None, text) else f"{text} ({name})" for name, text in pairs]
 
 
 def setting(world: World) -> list[str]:
@@ -121,7 +145,7 @@ def setting(world: World) -> list[str]:
             for low, high in np.reshape(facts["bounds"], (-1, 2))
         )
         lines.append(f"Reports must lie in {' × '.join(sides)}{unit}.")
-    lines += _predictions(world, unit)
+    lines += _constraints(world) + _predictions(world, unit)
     if scenario.agents.information == "predictor":
         lines.append(
             "Agents do not see the predictions, only "
@@ -143,6 +167,22 @@ def setting(world: World) -> list[str]:
     return lines
 
 
+def _constraints(world: World) -> list[str]:
+    space, snap, lines = world.population.space, world.population.longest_snap, []
+    if space.sites is not None:
+        lines.append(f"New facilities must stand on one of {counted(len(space.sites), 'site')}.")
+    if count := len(space.existing):
+        lines.append(
+            f"{count:,} {'facility stands' if count == 1 else 'facilities stand'} already."
+        )
+    if space.is_constrained:
+        lines.append("Everybody goes to the nearest facility; there are no capacities.")
+    if snap is not None:
+        longest = f"{number(snap)} km" if snap >= 1 else f"{1000 * snap:.0f} m"
+        lines.append(f"Places in degrees snap to the nearest node; the longest snap is {longest}.")
+    return lines
+
+
 def _predictions(world: World, unit: str) -> list[str]:
     """How good the predictions are; nothing if they are perfect and no mechanism reads them."""
     predictor, n = world.scenario.predictor, len(world.population.homes)
@@ -156,7 +196,7 @@ def _predictions(world: World, unit: str) -> list[str]:
         return [f"Predictions are made {when} by {predictor.errors}. {promise}"]
     if not (predictor.delta or predictor.epsilon or predictor.rate):
         read = any("predictions" in mechanism.reads for mechanism in world.mechanisms.values())
-        return ["The predictions are perfect."] * read
+        return ["The predictions are simulated, and perfect."] * read
     if predictor.independent:
         wrong = f"each is wrong with probability {predictor.chance_of_error:g}"
     else:
@@ -164,8 +204,8 @@ def _predictions(world: World, unit: str) -> list[str]:
         wrong = f"{count:,} of {n:,} {'is' if count == 1 else 'are'} wrong"
     others = f"off by at most {epsilon}" if predictor.epsilon else "exact"
     return [
-        f"Predictions are drawn {when}: {wrong} ({delta}, {predictor.errors} errors), "
-        f"and the others are {others}."
+        f"Predictions are simulated from the true homes {when}: {wrong} "
+        f"({delta}, {predictor.errors} errors), and the others are {others}."
     ]
 
 
@@ -205,6 +245,8 @@ def run_notes(run: "Run") -> list[str]:
     """The caveats that the summary lists for one mechanism."""
     rule, space = run.mechanism, run.mechanism.space
     notes = [*MECHANISMS.notes_on(type(rule)), *rule.notes(run.log.last.predictions)]
+    if space.sites is not None and is_adjusted(rule):
+        notes.append("its facilities move to the nearest free sites, so no bound is known for it")
     if (optimum := run.optimum).lower_bound and not optimum.exact:
         gap = percent(1 - optimum.lower_bound / optimum.cost)
         notes.append(f"the optimum is not proven; the true one is at most {gap} lower")
@@ -255,13 +297,21 @@ def conclusion(world: World, runs: list["Run"]) -> str:
     else:
         sentences = ["No round was played, so no agent had a turn."]
         sentences += [
-            f"Under {run.label}, the random starting reports {_effect(run)}."
+            f"Under {run.label}, the random starting reports {effect(run)}."
             for run in runs
             if run.last.liars
         ]
     if tempted := [run for run in runs if not run.last.liars and run.last.max_regret]:
         sentences.append(f"A lie would have paid under {_listed(tempted, 'and')}.")
-    return " ".join([*sentences, *_stability(runs), *_ranking(runs)])
+    # A planner has no predictions, so a rule that is fed made-up ones must not be called the best.
+    ranked = [run for run in runs if not (_has_made_up_advice(world, run) and len(runs) > 1)]
+    return " ".join([*sentences, *_stability(runs), *(_ranking(ranked) if ranked else [])])
+
+
+def _has_made_up_advice(world: World, run: "Run") -> bool:
+    return (
+        world.is_a_plan and world.fixed_predictions is None and "predictions" in run.mechanism.reads
+    )
 
 
 def _stability(runs: list["Run"]) -> list[str]:
@@ -290,7 +340,7 @@ def _who_lied(world: World, runs: list["Run"]) -> list[str]:
             earlier = f"; {ever:,} lied at some time{start}" * (ever > now)
             sentences.append(
                 f"Under {run.label}, {now:,} of {everybody} lied in the last round, "
-                f"which {_effect(run)}{earlier}."
+                f"which {effect(run)}{earlier}."
             )
         elif ever:
             sentences.append(
@@ -303,7 +353,7 @@ def _who_lied(world: World, runs: list["Run"]) -> list[str]:
     return sentences
 
 
-def _effect(run: "Run") -> str:
+def effect(run: "Run") -> str:
     """What the last round's lies did to the social cost, as the predicate of a sentence."""
     cost, honest, words = (
         run.last.social_cost,

@@ -33,7 +33,8 @@ class Optima:
     def balanced(self, mechanism: Mechanism) -> Solution | None:
         """The best under the balance of the mechanism's theorem, if it has one that can be met."""
         n, k = len(self._homes), mechanism.facility_count
-        share = mechanism.benchmark_balance(n) if self._world.objective is SUM else None
+        is_covered = self._world.objective is SUM and not mechanism.space.is_constrained
+        share = mechanism.benchmark_balance(n) if is_covered else None
         if share is None or k * (size := ceil_share(share, n)) > n:
             return None
         best = self._best(problem := self._world.problem(mechanism))

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from agents.search.nodes import affordable_tries
+from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
 from mechanisms.objectives import SUM
 from mechanisms.problem import Problem
@@ -28,6 +29,11 @@ class Run:
     @property
     def last(self) -> Round:
         return self.rounds[-1]
+
+    @property
+    def facilities(self) -> Floats:
+        """The last round's placement, without the scenario's existing facilities."""
+        return self.log.last.facilities[len(self.problem.space.existing) :]
 
     @property
     def nodes_tried(self) -> int | None:

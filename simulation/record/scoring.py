@@ -10,6 +10,7 @@ from mechanisms.arrays import Floats
 from mechanisms.counts import floor_share
 from mechanisms.estimators import wrong_predictions
 from mechanisms.lotteries.lottery import Lottery
+from mechanisms.problem import nearest_distances
 from scenarios.streams import stream
 from scenarios.world import World
 from simulation.record.optima import Optima
@@ -32,7 +33,7 @@ class Scorer:
         self._world, self._board, self._optima = world, board, optima
         self._homes, self._problem = world.population.homes, world.problem(board.mechanism)
         self._draws = stream(world.scenario.seed, "lottery")
-        on_nodes = "network" in board.space.kinds
+        on_nodes = "euclidean" not in board.space.kinds
         self._history = History(1 if on_nodes else RELATIVE_TOLERANCE * world.scale)
         # The latest bills: by the lottery that was played, and by the predictions for the honest one.
         self._played: tuple[Lottery, Bill] | None = None
@@ -75,7 +76,7 @@ class Scorer:
         board, homes, predictor = self._board, self._homes, self._world.scenario.predictor
         space, rule, predictions = board.space, board.mechanism, board.predictions
         drawn = board.lottery.draw(self._draws)
-        paid = space.distances(drawn, homes).min(axis=0)
+        paid, new = nearest_distances(space, drawn, homes), drawn[len(space.existing) :]
         snapshot = Snapshot(
             board.reports.copy(), predictions, played.costs, honest.costs, drawn, paid
         )
@@ -88,14 +89,14 @@ class Scorer:
             round=number,
             status=status,
             social_cost=played.social_cost,
-            facilities=space.plain(drawn),
+            facilities=space.plain(new),
             max_regret=regret[0],
             regret_exact=regret[1],
             mac_holds=bool(wrong.sum() <= floor_share(predictor.delta, len(homes))),
             period=period,
             honest_cost=honest.social_cost,
             drawn_cost=float(self._problem.objective.combine(paid)),
-            facilities_latlon=self._world.population.degrees(drawn),
+            facilities_latlon=self._world.population.degrees(new),
             price_of_lying=ratio(played.social_cost, honest.social_cost),
             guarantee=guarantee(self._world, rule, predictions, wrong, optimum, not lying["liars"]),
             **lying,

@@ -80,11 +80,17 @@ class Instance:
             "objective": tables.get("objective", {}),
             "space": tables["space"],
             "population": {"locations": space.plain(self.homes)},
+            **{name: self._listed(name) for name in ("sites", "existing")},
             "predictor": promise,
             "mechanisms": [tables["mechanisms"][list(self.world.mechanisms).index(self.label)]],
         }
         needed = {name: data for name, data in files.items() if name == tables["space"].get("file")}
         return {key: value for key, value in (scenario | more).items() if value != {}}, needed
+
+    def _listed(self, name: str) -> dict[str, Any]:
+        """The table [sites] or [existing], with its points as they are played."""
+        listing = self.world.population.facilities.get(name)
+        return {"locations": self.mechanism.space.plain(listing.points)} if listing else {}
 
     def described(self) -> dict[str, Any]:
         """The instance as it stands in a study's summary."""

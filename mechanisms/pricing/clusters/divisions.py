@@ -59,6 +59,14 @@ def _distance(points: Floats, row: int, place: Floats) -> float:
 
 
 @inner_loop
+def _least_distance(points: Floats, place: Floats) -> float:
+    least = np.inf
+    for row in range(len(points)):
+        least = min(least, _distance(points, row, place))
+    return least
+
+
+@inner_loop
 def _most_saving(members: Floats, size: int, centre: Floats, cost: float, spare: Floats) -> float:
     """Generously, how much a cluster saves by moving its median towards one more point.
 
@@ -145,7 +153,7 @@ def outcomes(
 ) -> tuple[Floats, Floats]:
     """For each try, what the agent pays and the placement that wins.
 
-    `first` has a row for a facility that stands already, or none. Where totals are too close to
+    `first` has a row for each facility that stands already. Where totals are too close to
     call, the placement that is worst for the agent is assumed.
     """
     parts, totals, spans, figures = known.parts, known.totals, known.spans, known.figures
@@ -165,11 +173,11 @@ def outcomes(
         for j in range(k):
             bases[parts[row, j]] = min(bases[parts[row, j]], totals[row])
     members, spare = np.empty((d, largest + 1)), np.empty(largest + 1 + d)
-    given = _distance(first, 0, home) if len(first) else np.inf
+    given = _least_distance(first, home)
 
     for index in range(len(tries)):
         report = tries[index]
-        to_first = _distance(first, 0, report) if len(first) else np.inf
+        to_first = _least_distance(first, report)
         least = cheapest + to_first
         for cluster in range(count):
             size = spans[cluster, SIZE]
@@ -198,7 +206,7 @@ def outcomes(
         paid[index], least = -1.0, least * (1 + DOUBT)
         for row in range(rows):
             # The report joins cluster j, or for j = -1 the facility that stands already.
-            for j in range(-len(first), k if totals[row] <= least else -1):
+            for j in range(-min(len(first), 1), k if totals[row] <= least else -1):
                 if totals[row] + (to_first if j < 0 else rises[parts[row, j]]) > least:
                     continue
                 cost = given if j < 0 else min(given, _distance(moved, parts[row, j], home))

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechanisms.arrays import Floats, in_order
+from mechanisms.arrays import Floats, distinct, in_order
 from mechanisms.pricing.shape import Estimator, Shape
 from mechanisms.pricing.trackers.protocol import Tracker
+from mechanisms.solvers.covers.euclidean import MOST_WORK, WORK_A_POINT
 from mechanisms.solvers.euclidean import geometric_median
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -48,3 +49,20 @@ class SearchedClusters(Shape):
 
     def effort(self, n: int) -> float:
         return 50_000 + 2000 * n * (self.k + (self.first is not None))
+
+
+@dataclass(frozen=True)
+class SmallestBalls(Shape):
+    """The k-center of the reports in the plane or in R^d, solved for each try in compiled code."""
+
+    k: int
+
+    def curve(self, view: Viewpoint) -> CostCurve:
+        from mechanisms.solvers.kernels.balls import centres_with
+
+        others = distinct(view.others)[0] if view.n > 1 else view.others
+        work = WORK_A_POINT, MOST_WORK
+        return lambda tries: view.cost(*centres_with(others, tries.copy(), self.k, *work))
+
+    def effort(self, n: int) -> float:
+        return 20 * n * self.k**3

@@ -37,7 +37,7 @@ class Pool:
 
     def __init__(self, reports: Floats, k: int, squared: bool, first: Floats | None) -> None:
         self.k, self.squared = k, squared
-        self.first = reports[:0].copy() if first is None else first[None].copy()
+        self.first = reports[:0].copy() if first is None else np.atleast_2d(first).copy()
         axes = in_order(reports).T.copy()
         starts = int(np.clip(POOL_WORK / (axes.size * k * POOL_MOVES), 1, POOL_STARTS))
         none = np.empty((0, k, len(axes)))
@@ -49,10 +49,8 @@ class Pool:
         )
 
     def caps(self, axes: Floats) -> Floats:
-        """What each point pays at the facility that stands already."""
-        if not len(self.first):
-            return np.full(axes.shape[1], np.inf)
-        return np.sqrt(np.square(axes - self.first.T).sum(axis=0))
+        """What each point pays at the facilities that stand already."""
+        return euclidean_distances(self.first, axes.T).min(axis=0, initial=np.inf)
 
     def search(
         self, axes: Floats, seeds: Floats, starts: int, moves: int, shifts: int, most: int

@@ -5,7 +5,7 @@ import numpy as np
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import kernel
 from mechanisms.solvers.kernels.median import solve_by_cholesky
-from mechanisms.solvers.portable import copy_into, gap
+from mechanisms.solvers.portable import copy_into, gap, insert_in_order
 
 # Radii that differ by less than this share count as equal.
 SAME_RADIUS = 1e-12
@@ -159,3 +159,24 @@ def least_balls(points: Floats, caps: Floats, k: int, work: float) -> tuple[Floa
         copy_into(handed[depth], points[far])
     _settle(points, caps, best, labels, members)
     return best, depth < 0 or upper <= lower, lower
+
+
+@kernel()
+def centres_with(others: Floats, extras: Floats, k: int, rate: float, most_work: float) -> Floats:
+    """For each facility and extra point, where it stands once that point joins the sorted `others`."""
+    n, d = others.shape
+    joined, centres, caps = (
+        np.empty((n + 1, d)),
+        np.empty((k, len(extras), d)),
+        np.full(n + 1, np.inf),
+    )
+    for row in range(len(extras)):
+        slot = insert_in_order(others, extras[row], joined)
+        points = others if slot and not gap(others[slot - 1], extras[row]) else joined
+        if k == 1:
+            smallest_ball(points, centres[0, row])
+            continue
+        found = least_balls(points, caps, k, min(rate * len(points), most_work))[0]
+        for j in range(k):
+            copy_into(centres[j, row], found[j])
+    return centres

@@ -10,7 +10,7 @@ import numpy as np
 
 from mechanisms.arrays import ROUNDING, Floats
 from mechanisms.compilation import kernel
-from mechanisms.solvers.portable import copy_into, gap
+from mechanisms.solvers.portable import copy_into, gap, insert_in_order
 
 # Points are summed this many at a time, axis by axis, which the processor does in parallel.
 BLOCK = 256
@@ -185,16 +185,7 @@ def medians_with(others: Floats, extras: Floats, start: Floats) -> Floats:
     n, d = others.shape
     points, medians = np.empty((n + 1, d)), np.empty((len(extras), d))
     for row in range(len(extras)):
-        extra, slot = extras[row], n
-        while slot:
-            axis = 0
-            while axis < d - 1 and others[slot - 1, axis] == extra[axis]:
-                axis += 1
-            if others[slot - 1, axis] <= extra[axis]:
-                break
-            slot -= 1
-        for i in range(n + 1):
-            copy_into(points[i], extra if i == slot else others[i - (i > slot)])
+        insert_in_order(others, extras[row], points)
         copy_into(medians[row], start)
         settle_median(points, points[n // 2], medians[row])
     return medians

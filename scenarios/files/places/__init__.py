@@ -12,7 +12,7 @@ from scenarios.files.places.degrees import read_degrees
 from scenarios.files.tables.table import Table
 from scenarios.files.vocabulary import unit_in
 from scenarios.maps.systems import CoordinateSystem
-from scenarios.schema.places import PointsSection, PredictorSection
+from scenarios.schema.places import FacilitiesSection, PointsSection, PredictorSection
 
 # GeoJSON points are played in their own system's units while that is this close to the truth.
 MOST_DISTORTION = 0.01
@@ -65,7 +65,7 @@ def read_places(table: Table, section: PointsSection, weight: str | None = None)
             doubts.warn_of_flat_degrees(
                 table, axes.columns, places.points[usual], names_at is not None
             )
-    if are_people and weight is None:
+    if are_people and weight is None and not isinstance(section, FacilitiesSection):
         rows.warn_of_unused_weights(table, axes.columns)
     names = None if names_at is None else table.cells(names_at)
     return replace(places, names=names, weights=weights)

@@ -10,7 +10,7 @@ from scenarios.files.places import Places, rows
 from scenarios.files.places.columns import filled_columns
 from scenarios.files.tables.table import Row, Table, folded
 from scenarios.maps.node_names import NodeNames
-from scenarios.schema.places import PointsSection, PredictorSection
+from scenarios.schema.places import FacilitiesSection, PointsSection, PredictorSection
 
 NODE = ("node", "osmid", "node_id")
 NAMING = 'name the column of nodes with columns = ["…"]'
@@ -32,10 +32,10 @@ def read_nodes(
         # A node may be called NA.
         if not any(nodes.find(name) is not None for name in ("NA", "None", "-")):
             rows.leave_out_empty(table, [column], "node")
-        if weights_at is None:
-            rows.warn_of_unused_weights(table, [column])
-        else:
+        if weights_at is not None:
             rows.leave_out_weightless(table, weights_at)
+        elif not isinstance(section, FacilitiesSection):
+            rows.warn_of_unused_weights(table, [column])
     found = [nodes.find(cell) for cell in table.cells(column)]
     if None in found:
         row = found.index(None)

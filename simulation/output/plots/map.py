@@ -26,7 +26,7 @@ from simulation.output.plots.style import (
     window,
     within,
 )
-from simulation.output.wording import mean_distance
+from simulation.output.wording import mean_distance, names_text
 from simulation.phrases import counted, number, ratio_text
 from simulation.record.run import Run
 
@@ -66,7 +66,7 @@ def draw_map(world: World, runs: list[Run]) -> Figure:
         beyond = _bring_into_view(axes, layer, low, high, rim)
         starts = pinned(basemap.xy(homes[_lied(run, homes)]), low, high)[0]
         starts = starts[evenly_picked(len(starts), MOST_MARKS)]
-        names = _names(world, run, basemap, (high - low).max())
+        names = names_text(world, run.facilities)
         if on_line:
             draw_line(axes, layer, starts, names)
         else:
@@ -146,17 +146,6 @@ def _layout(
     return *panels(count, columns, inches * aspect + 0.38, title, across), columns, inches
 
 
-def _names(world: World, run: Run, basemap: Basemap, span: float) -> list[str | None]:
-    """What each facility is called: by the nearest name, with "near" if the map shows a gap."""
-    facilities = run.log.last.facilities
-    places, names = world.population.landmarks_near(facilities)
-    gaps = np.linalg.norm(basemap.xy(places) - basemap.xy(facilities), axis=1)
-    return [
-        name and "near " * int(gap > 0.005 * span) + name
-        for name, gap in zip(names, gaps, strict=True)
-    ]
-
-
 def _heading(world: World, run: Run, gap: str) -> str:
     unit = world.population.unit
     mean = f"{number(mean_distance(world, run))} {unit} a person, " if unit else ""
@@ -214,19 +203,20 @@ def _layers(world: World, run: Run, basemap: Basemap) -> dict[str, Floats]:
     epsilon = world.scenario.predictor.epsilon
     wrong = wrong_predictions(population.space, homes, last.predictions, epsilon)
     on_line = "line" in population.space.kinds
+    space, whole, is_flat = population.space, population.whole, not (on_line or population.drawing)
     # In the plane, a mark that repeats a home would only hide it.
     moved = on_line | (last.predictions != homes).any(axis=1)
     marks = {
-        "listed place": homes[:0]
-        if on_line or population.all_places is None
-        else population.all_places,
+        "listed place": whole.points if whole and population.is_sample and is_flat else homes[:0],
         "home": homes,
         "honest report": last.reports[~liars & on_line],
         "prediction": last.predictions[~wrong & moved],
         "wrong prediction": last.predictions[wrong],
         "false report": last.reports[liars],
-        "optimum": run.optimum.centres,
-        "facility": last.facilities,
+        "site": homes[:0] if space.sites is None else space.sites,
+        "existing facility": space.existing,
+        "optimum": run.optimum.centres[len(space.existing) :],
+        "facility": run.facilities,
     }
     if basemap.projection and "predictions" not in run.mechanism.reads:
         # A real map is busy enough without marks that play no part.

@@ -27,13 +27,22 @@ MARKS: dict[str, tuple[str, str, float]] = {
     "home": ("o", BLUE, 6),
     "honest report": ("s", GREY, 4.5),
     "false report": ("D", VERMILION, 4.5),
+    "site": ("s", GREY, 6),
+    "existing facility": ("^", GREY, 9),
     "optimum": ("o", "black", 17),
     "facility": ("*", ORANGE, 16),
 }
 LEGEND = ["listed place", "home", "honest report", "prediction", "wrong prediction"]
 LEGEND += [name for name in MARKS if name not in LEGEND]
 # In the plane, all other marks lie under these: a cloud of predictions would bury the people.
-LAYERS = {"home": 2, "false report": 2, "optimum": 3, "facility": 3}
+LAYERS = {
+    "home": 2,
+    "false report": 2,
+    "site": 2.5,
+    "existing facility": 3,
+    "optimum": 3,
+    "facility": 3,
+}
 # On a line, each kind has a row. Wrong predictions have their own, so that they hide no right one.
 ROWS = {"home": 1, "honest report": 2, "false report": 2, "prediction": 0, "wrong prediction": -1}
 
@@ -43,7 +52,9 @@ def look_of(name: str, count: int) -> dict[str, Any]:
     marker, colour, size = MARKS[name]
     if name == "optimum":
         return {"marker": marker, "ms": size, "mec": colour, "mfc": "none", "mew": 1.6}
-    if name == "facility":
+    if name == "site":
+        return {"marker": marker, "ms": size, "mec": "black", "mfc": "white", "mew": 0.7}
+    if name.endswith("facility"):
         return {"marker": marker, "ms": size, "mec": "black", "mfc": colour, "mew": 0.7}
     shrink = 1.0 if name == "listed place" else float(np.clip((40 / count) ** 0.25, 0.28, 1))
     edge = 1.3 * shrink**0.5 if marker in "+x" else 0

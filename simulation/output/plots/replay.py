@@ -38,7 +38,7 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
         ys = size[1] - flat[:, 1] if len(low) > 1 else np.broadcast_to(heights, len(flat))
         return np.column_stack([flat[:, 0], ys]).round().astype(int).ravel().tolist()
 
-    panels = []
+    panels, space = [], world.population.space
     for run in shown:
         picked = _picked(run, homes, room)
         own, frames, before = homes[run.log.tracked[picked]], [], None
@@ -46,7 +46,9 @@ def replay_data(world: World, runs: list[Run]) -> dict[str, Any] | None:
         for number in rounds.tolist():
             reports, figures = run.log.tracks[number][picked], run.rounds[number]
             moved = (reports != (own if before is None else before)).any(axis=1)
-            facilities = world.population.space.points(figures.facilities[:MOST_FACILITIES])
+            facilities = np.vstack([space.facility_points(figures.facilities), space.existing])[
+                :MOST_FACILITIES
+            ]
             frames.append(
                 {
                     # Only the reports that changed since the frame before.

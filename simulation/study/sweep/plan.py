@@ -16,7 +16,7 @@ from scenarios.files.inputs import Inputs, fingerprint
 from scenarios.loading import ScenarioSource, absolute_path, load_scenario
 from scenarios.predictor import PREDICTORS
 from scenarios.schema.play import SweepSection
-from scenarios.schema.scenario import Scenario
+from scenarios.schema.scenario import WITH_FILES, Scenario
 from scenarios.world import World
 from simulation.study.sweep.worker import Task, identity_of, one_by_one
 from simulation.workers import pack
@@ -63,7 +63,7 @@ class SweepPlan:
                 raise InputError("seed cannot be varied; give the number of seeds instead")
             with blaming(f"with {describe(combination)}:"):
                 changed = load_scenario(base, {"sweep": {}, **combination})
-                for section in (changed.space, changed.population, changed.predictor):
+                for section in (getattr(changed, name) for name in WITH_FILES):
                     if section.file is not None:
                         inputs.read(section.file)
             rules |= dict.fromkeys(_own_rules(changed))
