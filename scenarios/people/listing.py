@@ -38,7 +38,8 @@ class Listing:
 
 def names_in(table: Table, names: list[str] | None) -> list[str] | None:
     """The rows' names, each with its region if another row has the same name."""
-    if names is None:
+    # A column that says the same in every row names nothing.
+    if names is None or len(set(names)) == 1 < len(names):
         return None
     names, titles = list(map(readable, names)), [title.casefold() for title in table.header]
     regions = (at for word in REGIONS for at, title in enumerate(titles) if title.startswith(word))

@@ -28,12 +28,10 @@ def answer(world: World, plan: "WholeFile") -> str:
     )
     if plan.listed.heads is None:
         everybody = f"all {counted(len(plan.points), 'place')}, each counted once"
-    where = f"at the {len(places)} places in the table"
+    where = f"the best {len(places)} places are in the table"
     if len(places) <= 5:
-        where = "at " + (
-            "; ".join(places) if "," in "".join(places) else in_a_sentence(places, "and")
-        )
-    sentences = [f"For {everybody}, build {where}."]
+        where = f"the best {'places are:' if places[1:] else 'place is'} {'; '.join(places)}"
+    sentences = [f"For {everybody}, {where}."]
     if summary["people"]:
         mean, longest = (
             wording.distance_text(world, summary[f"{each}_distance"])
@@ -107,7 +105,7 @@ def lying(world: World, runs: list["Run"], plan: "WholeFile") -> str:
     n, best = len(world.population.homes), plan.cost(plan.best.centres)
     who = f"a sample of {n:,} people" if world.population.is_sample else f"the {n:,} people"
     sentences = [
-        f"This part is a simulation, and says nothing about your data's honesty: {who} "
+        f"What follows is a simulation, and no finding about your data: {who} "
         "may each claim another home, to bring a facility nearer."
     ]
     for run in runs:

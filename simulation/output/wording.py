@@ -281,7 +281,7 @@ def notes(runs: list["Run"]) -> list[str]:
                 "the best placement in which each facility serves a fair share of the agents "
                 f"costs {number(run.last.balanced_optimum)}{proven}"
             )
-        if run.last.facilities_latlon:
+        if run.last.facilities_latlon and len(runs) == 1:
             found.append(
                 f"the last round's placement is {'; '.join(map(latlon_text, run.last.facilities_latlon))}"
             )
@@ -303,15 +303,13 @@ def conclusion(world: World, runs: list["Run"]) -> str:
         ]
     if tempted := [run for run in runs if not run.last.liars and run.last.max_regret]:
         sentences.append(f"A lie would have paid under {_listed(tempted, 'and')}.")
-    # A planner has no predictions, so a rule that is fed made-up ones must not be called the best.
-    ranked = [run for run in runs if not (_has_made_up_advice(world, run) and len(runs) > 1)]
-    return " ".join([*sentences, *_stability(runs), *(_ranking(ranked) if ranked else [])])
-
-
-def _has_made_up_advice(world: World, run: "Run") -> bool:
-    return (
-        world.is_a_plan and world.fixed_predictions is None and "predictions" in run.mechanism.reads
-    )
+    # Real places come with no predictions, so a rule that is fed made-up ones is not ranked.
+    is_made_up = world.is_a_plan and world.fixed_predictions is None
+    ranked = [run for run in runs if not (is_made_up and "predictions" in run.mechanism.reads)]
+    ranking = _ranking(ranked) if ranked else []
+    if len(ranked) < len(runs):
+        ranking = [f"Without predictions, t{each[1:]}" for each in ranking if len(ranked) > 1]
+    return " ".join([*sentences, *_stability(runs), *ranking])
 
 
 def _stability(runs: list["Run"]) -> list[str]:
