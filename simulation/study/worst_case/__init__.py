@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
+from mechanisms.arrays import as_points
 from mechanisms.counts import floor_share
 from mechanisms.errors import InputError
 from mechanisms.registry import MECHANISMS
@@ -20,18 +23,21 @@ from simulation.results import play_world
 from simulation.study.findings import Findings, Tick, idle
 from simulation.study.generated import template
 from simulation.study.instance import Instance, scenario_files
+from simulation.study.proofs import prove
 from simulation.study.tables import worst_case_table
 from simulation.study.worst_case.candidates import Candidate, CandidateMaker
+from simulation.study.worst_case.climbing import climb
 
 DEFAULT_DELTA = 0.05
 # Agents and instances to try: for honest agents, for slow optima, and for agents who play.
-SIZES = {"quick": (1000, 12_000), "slow": (40, 3000), "played": (10, 300)}
+SIZES = {"quick": (1000, 40_000), "slow": (40, 3000), "played": (10, 300)}
 PLAYED_ROUNDS = 5
-CLIMBERS = 32
+# From so many tries, a search also starts from what `prove` finds for these numbers of agents.
+SEEDED_FROM, PROVEN_SIZES, PROOF_WORK = 5000, (3, 4), 0.01
 
 
 class WorstCaseSearch:
-    """Hill climbing from many random instances. After each stage, the better half goes on."""
+    """The search for one mechanism, in the setting that the overrides and the defaults give."""
 
     def __init__(self, mechanism: Any, overrides: Mapping[str, Any], tries: int | None) -> None:
         base = template(mechanism, overrides)
@@ -105,29 +111,14 @@ class WorstCaseSearch:
         """The worst instance found, its ratio or other `measure`, and how many were tried."""
         tried = 0
 
-        def score(candidate: Candidate) -> tuple[float, Candidate]:
+        def score(candidate: Candidate) -> float:
             nonlocal tried
             tried += 1
             tick()
-            return (measure or self.ratio)(self.instance(candidate)), candidate
+            return (measure or self.ratio)(self.instance(candidate))
 
-        climbers = [score(self._maker.fresh()) for _ in range(max(1, self.tries // 10))]
-        width = min(CLIMBERS, max(1, self.tries // 100))
-        stages = width.bit_length()
-        for stage in range(stages):
-            climbers = sorted(climbers, key=lambda climber: -climber[0])[: width >> stage]
-            if climbers[0][0] == math.inf:
-                break
-            for step in range((self.tries - tried) // (stages - stage)):
-                at = step % len(climbers)
-                rival = score(self._maker.changed(climbers[at][1]))
-                # On a tie the candidate with fewer places wins, and else the new one, to cross plateaus.
-                if (rival[0], -len(rival[1].places)) >= (
-                    climbers[at][0],
-                    -len(climbers[at][1].places),
-                ):
-                    climbers[at] = rival
-        value, candidate = max(climbers, key=lambda climber: climber[0])
+        best = climb(self._maker, score, self.tries, [] if measure else self._proven_cases())
+        value, candidate = best.record, best.best
         found = self.instance(candidate)
         order = (
             np.lexsort(found.homes.T[::-1])
@@ -139,6 +130,26 @@ class WorstCaseSearch:
             value,
             tried,
         )
+
+    def _proven_cases(self) -> list[Candidate]:
+        """The exact worst cases for a few agents on the line, enlarged. A short search does without."""
+        scenario, rule = self._world.scenario, self._world.mechanisms[self._label]
+        is_plain = "line" in rule.space.kinds and not (self._played or rule.space.is_constrained)
+        if self.tries < SEEDED_FROM or not is_plain or not find_spec("flint"):
+            return []
+        cases = []
+        for n in (n for n in PROVEN_SIZES if n <= self._maker.n):
+            # The rule's parameters may not suit so few agents.
+            with suppress(InputError):
+                table, asked = scenario.mechanisms[0].table(), {"objective": scenario.objective}
+                (run,) = prove([table], n, asked, work=PROOF_WORK).summary()["runs"]
+                if not run["worst_case"]:
+                    break
+                homes, guesses = (
+                    as_points(run["worst_case"][key]) for key in ("locations", "predictions")
+                )
+                cases.append(self._maker.enlarged(homes, guesses))
+        return cases
 
     def found(self, name: str, tick: Tick) -> tuple[dict[str, Any], dict[str, bytes]]:
         """The worst instance as an entry of the summary, and as the scenario NAME.toml."""
@@ -186,7 +197,7 @@ def worst_case(
         "predictor.delta" (by default 0.05). Agents are honest unless an "agents" key is set;
         then they play "rounds" rounds (by default 5) first.
     tries : int, optional
-        How many instances to try. By default 12,000; 3,000 for several facilities off the
+        How many instances to try. By default 40,000; 3,000 for several facilities off the
         line; and 300 if agents play.
 
     Returns

@@ -4,6 +4,7 @@ Bad instances tend to have few places and very uneven counts, so this is where t
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from mechanisms.arrays import Floats, Ints
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
 
-MOST_PLACES = 7
+MOST_PLACES = 9
 # Places stay on a grid this fine, so that no ratio is made of rounding.
-GRAIN = 2.0**-24
+GRAIN = 2.0**-36
+# The size of a town, as a share of the distance to the next.
+INNER_SCALE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,16 @@ class Candidate:
     counts: Ints
     wrong: Ints
     targets: Floats
+
+    @property
+    def family(self) -> tuple[int, int]:
+        """How many places there are, and roughly what share lives on the far side of the widest gap."""
+        order = self.places[:, 0].argsort()
+        beyond = self.counts[order].cumsum()[
+            np.diff(self.places[order, 0], append=-np.inf).argmax()
+        ]
+        n = self.counts.sum()
+        return len(self.places), int(np.log(n / max(min(beyond, n - beyond), 1)))
 
     def arrays(self) -> tuple[Floats, Floats]:
         """The homes and the predictions."""
@@ -42,6 +55,12 @@ class CandidateMaker:
     rng: np.random.Generator
 
     def fresh(self) -> Candidate:
+        if (
+            isinstance(self.space, Euclidean)
+            and self.n >= 2 * MOST_PLACES
+            and self.rng.random() < 0.7
+        ):
+            return self._two_towns(self.space)
         rng, size = self.rng, min(self.n, int(self.rng.integers(2, 6)))
         counts = 1 + rng.multinomial(
             self.n - size, rng.dirichlet(np.full(size, rng.choice([0.15, 1, 5])))
@@ -60,6 +79,65 @@ class CandidateMaker:
             )
         places = self._inside(places)
         return self._mispredicted(Candidate(places, counts, np.zeros_like(counts), places))
+
+    def _two_towns(self, space: Euclidean) -> Candidate:
+        """Two towns far apart, each a row of places on a far smaller scale.
+
+        They are almost equal, or the second is small. It may hold just the wrongly predicted.
+        """
+        rng, n = self.rng, self.n
+        sizes = [
+            self.errors,
+            n // 2 - int(rng.integers(self.errors + 2)),
+            int((n / 2) ** rng.random()),
+        ]
+        second = max(1, sizes[rng.integers(3)])
+        parts = (
+            rng.integers(2, 7),
+            min(second, rng.choice([1, 1, 2, 3]) if second < n // 4 else rng.integers(1, 4)),
+        )
+        counts, along = [], []
+        for start, heads, size in zip((0, 1), (n - second, second), parts, strict=True):
+            # Ties decide the worst cases, so simple shares and even gaps are likely starts.
+            is_simple = rng.random() < 0.5
+            shares = (
+                2.0 ** rng.integers(3, size=size) if is_simple else rng.dirichlet(np.full(size, 3))
+            )
+            gaps = (
+                rng.integers(1, 3, size) * rng.normal(1, 0.003, size)
+                if is_simple
+                else rng.random(size)
+            )
+            counts += _shared_out(shares, heads).tolist()
+            along += (start + (1 - 2 * start) * INNER_SCALE * gaps.cumsum()).tolist()
+        shares = np.array(along if rng.random() < 0.5 else 1 - np.array(along))[:, None]
+        places = self._inside(space.low + shares * (space.high - space.low))
+        candidate = Candidate(
+            places, np.array(counts), np.zeros(len(counts), dtype=np.intp), places
+        )
+        return self._mispredicted(candidate, len(counts) - 1 if second == self.errors else None)
+
+    def enlarged(self, homes: Floats, predictions: Floats) -> Candidate:
+        """A small instance on the line with each agent made a crowd, and fitted into the bounds."""
+        assert isinstance(space := self.space, Euclidean)
+        factor = (space.high - space.low) / (np.ptp(homes) or 1)
+        places, targets = (
+            space.low + (rows - homes.min()) * factor for rows in (homes, predictions)
+        )
+        counts = _shared_out(np.ones(len(homes)), self.n)
+        is_wrong = (homes != predictions)[:, 0]
+        wrong = np.minimum(counts, is_wrong * self.errors // max(is_wrong.sum(), 1))
+        return Candidate(self._inside(places), counts, wrong, targets)
+
+    def followed(self, candidate: Candidate, start: Candidate, end: Candidate) -> Candidate:
+        """The candidate after a step like that from `start` to `end`, which follows a ridge."""
+        share = 2 ** self.rng.uniform(-2, 1)
+        counts = _shared_out(
+            np.maximum(candidate.counts + share * (end.counts - start.counts) - 1, 1e-9), self.n
+        )
+        places = self._inside(candidate.places + share * (end.places - start.places))
+        targets = (candidate.targets + share * (end.targets - start.targets)).clip(-1e12, 1e12)
+        return Candidate(places, counts, np.minimum(candidate.wrong, counts), targets)
 
     def changed(self, candidate: Candidate) -> Candidate:
         """The candidate after one to three random changes."""
@@ -93,11 +171,10 @@ class CandidateMaker:
 
     def _reach(self, candidate: Candidate, point: Floats) -> float:
         """A step to suit the gap from `point` to one of the places."""
-        gap = (
-            self.rng.choice(self.space.distances(point[None], candidate.places)[0])
-            / self.space.diameter
-        )
-        return (gap or self.rng.random() ** 4) * 10 ** self.rng.uniform(-2.5, 0.3)
+        gaps = np.sort(self.space.distances(point[None], candidate.places)[0]) / self.space.diameter
+        gaps = gaps[gaps > 0]
+        gap = gaps[int(len(gaps) * self.rng.random() ** 3)] if len(gaps) else self.rng.random() ** 4
+        return gap * 10 ** self.rng.uniform(-2.5, 0.3)
 
     def _moved(self, candidate: Candidate) -> Candidate:
         """One place moves."""
@@ -156,18 +233,19 @@ class CandidateMaker:
             np.vstack([candidate.targets, place]),
         )
 
-    def _mispredicted(self, candidate: Candidate) -> Candidate:
+    def _mispredicted(self, candidate: Candidate, index: Any = None) -> Candidate:
         """One place gets as many wrong predictions as allowed. The others keep or lose theirs."""
-        index, wrong = (
-            self.rng.integers(len(candidate.places)),
-            candidate.wrong * self.rng.integers(2),
-        )
+        index = self.rng.integers(len(candidate.places)) if index is None else index
+        wrong = candidate.wrong * self.rng.integers(2)
         wrong[index] = 0
         wrong[index] = min(candidate.counts[index], self.errors - wrong.sum())
         targets = candidate.targets.copy()
         targets[index] = candidate.places[self.rng.integers(len(targets))]
-        if self.rng.random() < 0.4:
-            targets[index] = self._near(targets[index], 10 ** self.rng.uniform(-1, 3))
+        if (roll := self.rng.random()) < 0.5:
+            nearby = 5 * self._reach(candidate, targets[index])
+            targets[index] = self._near(
+                targets[index], nearby if roll < 0.25 else 10 ** self.rng.uniform(-1, 3)
+            )
         return replace(candidate, wrong=wrong, targets=targets)
 
     def _retargeted(self, candidate: Candidate) -> Candidate:
@@ -178,3 +256,9 @@ class CandidateMaker:
             targets[index], min(self._reach(candidate, targets[index]), 1e3)
         )
         return replace(candidate, targets=targets)
+
+
+def _shared_out(shares: Floats, heads: int) -> Ints:
+    """Whole numbers that sum to `heads`: one each, and the rest in these shares."""
+    ends = np.round(shares.cumsum() / shares.sum() * (heads - len(shares))).astype(np.intp)
+    return 1 + np.diff(ends, prepend=0)
