@@ -1,20 +1,23 @@
 """Simulated students who have not read the teacher's note, and what their screens then show.
 
 A third of them are honest, a third try something at random, and a third follow their last advice.
+A class of one takes these parts in turn, deal by deal.
 """
 
 from collections import Counter
+from math import isclose
 
 import numpy as np
-import pytest
 
 from simulation.classroom.game import debrief
 from tests.simulation.classroom.classes import Hall
 
 HONEST, RANDOM, ADVISED = range(3)
+# The share of deals in which an effect must show.
+NEEDED = 0.95
 
 
-def play_lesson(hall, deal, most_rounds, tally):
+def play_lesson(hall, deal, tally):
     """Play every stage. `tally` counts what the lies of those who followed advice did."""
     hall.begin(f"class of {hall.size}, deal {deal}")
     rng, space = np.random.default_rng([hall.size, deal]), hall.lesson.space
@@ -22,7 +25,7 @@ def play_lesson(hall, deal, most_rounds, tally):
     for number, stage in enumerate(hall.lesson.stages):
         hall.go_to(number)
         advice = {}
-        for _ in range(min(stage.rounds, most_rounds)):
+        for _ in range(stage.rounds):
             played = hall.open()
             wild = dict(zip(kinds, space.plain(space.sample(rng, hall.size)), strict=True))
             # An honest attacker votes for a place where somebody lives.
@@ -52,7 +55,7 @@ def mean_and_median(record):
         >= 0.9 * mean["reports"],
         "the honest mean is not the best place": mean["truthful_ratio"] > 1.01,
         "under the median, nobody has": nobody_gains(median),
-        "the honest median is the best place": median["truthful_ratio"] == pytest.approx(1),
+        "the honest median is the best place": isclose(median["truthful_ratio"], 1),
     }
 
 
@@ -66,7 +69,7 @@ def two_facilities(record):
         "the middle village's best report saves half": bool(middle)
         and all(curve["percent_alone"] >= 50 for curve in middle),
         "a third have a lie that pays": 3 * optimal["could_gain_alone"] >= optimal["reports"],
-        "honest reports get the best places": optimal["truthful_ratio"] == pytest.approx(1),
+        "honest reports get the best places": isclose(optimal["truthful_ratio"], 1),
         "nobody has one under the lottery": nobody_gains(lottery),
         "honesty has a price": lottery["truthful_ratio"] > 1.1,
         "nobody has one with predictions": nobody_gains(paper),
@@ -94,10 +97,10 @@ EFFECTS = {
 }
 
 
-def effects_shown(lesson, size, deals, most_rounds=3):
+def effects_shown(lesson, size, deals):
     """In how many deals each of the lesson's effects shows, and what following advice did."""
     hall, shown, tally = Hall(lesson, size), Counter(), Counter()
     for deal in range(deals):
-        play_lesson(hall, deal, most_rounds, tally)
+        play_lesson(hall, deal, tally)
         shown.update({name: int(holds) for name, holds in EFFECTS[lesson](hall.record).items()})
     return dict(shown), dict(tally)
