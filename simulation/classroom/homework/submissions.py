@@ -20,6 +20,7 @@ DEEPEST_ARCHIVE = 3
 DOCUMENTS = ("word/document.xml", "content.xml")
 # A tag's name is followed by a space or by its end, which an address such as <ann@uni.edu> is not.
 TAG = re.compile(r"</?([A-Za-z][\w:-]*)(?: [^<>\n]*)?/?>")
+JSON_SPACE = re.compile(r"\\[nrt]")
 # These may split a word. Any other tag stands between words.
 INLINE = {"b", "i", "u", "em", "strong", "span", "wbr", "w:r", "w:t", "text:span"}
 
@@ -49,6 +50,8 @@ def _texts(place: str, data: bytes, depth: int) -> Iterator[tuple[str, str | Inp
                 place,
                 "\n".join(x.decode(errors="replace") for x in contents if isinstance(x, bytes)),
             )
+        elif place.lower().endswith(".json"):
+            yield place, JSON_SPACE.sub(" ", decode(data, place))
         else:
             yield place, decode(data, place)
     except InputError as error:

@@ -137,10 +137,15 @@ class Lesson:
     @cached_property
     def map(self) -> dict[str, Any]:
         """What a browser needs to draw the space. It says nothing of who lives where."""
-        words = {"cost": self.world.objective.distance_words}
-        if isinstance(space := self.space, Euclidean):
+        space = self.space
+        common = {
+            "cost": self.world.objective.distance_words,
+            "sites": [] if space.sites is None else space.plain(space.sites),
+            "existing": space.plain(space.existing),
+        }
+        if isinstance(space, Euclidean):
             kind = "line" if space.dimensions == 1 else "plane"
-            return words | {
+            return common | {
                 "kind": kind,
                 "low": space.low.tolist(),
                 "high": space.high.tolist(),
@@ -154,7 +159,7 @@ class Lesson:
         def fitted(points: Floats) -> list[Any]:
             return ((points - corner) / (size.max() or 1)).round(4).tolist()
 
-        return words | {
+        return common | {
             "kind": "network",
             "low": [0, 0],
             "high": fitted(corner + size),

@@ -1,5 +1,6 @@
 """Each rule and stage in words that a student can read on a phone."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from mechanisms.counts import floor_share
@@ -18,6 +19,8 @@ SENTENCES = {
     "optimal": "{facilities} where the total distance to the reports is least.",
     "k-means": "The reports are split into groups, and each group gets a facility at its average.",
     "two-extremes": "One facility goes to the lowest report, and one to the highest.",
+    "inner-points": "The two middle reports get a facility each.",
+    "rotated-median": "The map is turned by a random angle, and the facility goes to the middle report across and the middle report up.",
     "percentile": "The reports are put in order, and the facilities go to fixed places in that order.",
     "random-dictator": "The facility goes to one report, drawn by lot.",
     "proportional": "Two reports are drawn by lot and get a facility each; the second draw favours reports far from the first.",
@@ -44,11 +47,13 @@ SENTENCES = {
     "equal-cost": "The reports are covered with equally long stretches, as short as can be; a coin picks the end of each that gets a facility.",
     "k-center": "{facilities} where the longest trip from a report is shortest.",
     "gap-product": "One report for each facility is drawn by lot; the wider the gaps between them, the likelier.",
-    "serial-dictator": "The reports are put in a random order, and each opens its nearest site, until no facility is left.",
+    "serial-dictator": "The reports are put in a random order, and each in turn gets a facility as near to it as is allowed, until none is left.",
 }
-# By role, for a stage that has no `brief` of its own.
+POINTS = "The truth earns 50 points, a lie that pays up to 100, and one that backfires less."
+# For a stage that has no `brief` of its own.
 BRIEFS = {
-    "residents": "Report where you live, truthfully or not, and try to bring a facility close to your true home. The truth earns 50 points, a lie that pays up to 100, and one that backfires less.",
+    "residents": f"Report where you live, truthfully or not, and try to bring a facility close to your true home. {POINTS}",
+    "predicted residents": f"The planner has predictions, which are a computer's guesses at where people live: see whether a lie can still bring a facility closer to your home. {POINTS}",
     "adversary": "A planner relies on predictions, which are a computer's guesses at where people live, and you may move some of them. Vote for the spot where they mislead the planner most: the more harm, the more points.",
 }
 
@@ -59,10 +64,11 @@ def rule_view(
     """What a screen is told of a rule."""
     kind = MECHANISMS[table["name"]]
     k = table.get("k", kind.defaults().get("k"))
+    text = (attack_sentence if attacked else sentence)(table, k or 1, lesson.space)
     rule = {
         "label": table["label"],
         "k": k,
-        "sentence": (attack_sentence if attacked else sentence)(table, k or 1, lesson.space),
+        "sentence": " ".join([text, *_constraints(lesson.space)]),
         "delta": delta,
         "predicted": attacked or "predictions" in kind.reads,
     }
@@ -71,16 +77,25 @@ def rule_view(
     return rule
 
 
+def _constraints(space: Space) -> Iterator[str]:
+    """What the marks on the map's ground mean."""
+    if space.sites is not None:
+        yield "New facilities can stand only on the small squares."
+    if len(space.existing):
+        yield "Each black triangle is a facility that stands already."
+
+
 def stage_view(lesson: Lesson, state: GameState) -> dict[str, Any]:
     """The stage's title, brief and rule. Under a rule that is not its own, its words would mislead."""
     stage = lesson.stages[state.stage]
     planned = state.mechanism == lesson.mechanism(stage.mechanism)
+    rule = rule_view(lesson, state.mechanism, state.delta, attacked := stage.role == "adversary")
+    own = planned and (state.delta == lesson.delta(stage) or not rule["predicted"]) and stage.brief
     return {
         "title": (planned and stage.title) or state.mechanism["label"],
-        "brief": (planned and state.delta == lesson.delta(stage) and stage.brief)
-        or BRIEFS[stage.role],
+        "brief": own or BRIEFS["predicted " * (rule["predicted"] and not attacked) + stage.role],
         "role": stage.role,
-        "rule": rule_view(lesson, state.mechanism, state.delta, stage.role == "adversary"),
+        "rule": rule,
     }
 
 

@@ -53,10 +53,22 @@ def test_a_class_of_format_2_resumes_in_its_second_lesson(classroom, tmp_path):
     code = server.act("hand-over", seat=2)["seats"][1]["recovery"]
     ben = server.granted("recover", "", {"recovery": code})["token"]
     assert (server.view(ben)["round"], server.view(ben)["report"]) == (4, [50, 5])
+    assert server.view()["title"] == "Attack the paper's rule"
     server.close()
     # The town and his vote are those of round 3.
     assert server.view(ben)["result"]["you"]["damage"] == pytest.approx(1.098552)
     assert points(server)[: len(given)] == given
+
+
+@pytest.mark.slow
+def test_a_class_of_format_3_resumes_in_its_groups(classroom, tmp_path):
+    shutil.copy(STORED / "classroom-3.sqlite", tmp_path / "classroom.sqlite")
+    server = classroom("lesson-two-facilities")
+    view = server.act("extend", seconds=30, once="more")
+    assert (view["phase"], view["groups"], view["reported"]) == ("paused", 2, 1)
+    assert 600 < view["seconds_left"] <= 630
+    assert [row["groups"] for row in server.close()["history"]] == [2, 2]
+    assert "Ann,007,2," in server.granted("export/gradebook.csv", server.key).decode()
 
 
 def test_an_export_has_0_1_s_leaderboards_and_leaves_the_file_as_it_is(cli):
@@ -88,4 +100,4 @@ def test_migration_changes_no_game(sample, tmp_path):
 def test_a_file_of_one_s_own_is_no_edition_of_a_bundled_lesson(tmp_path):
     (own := tmp_path / "lesson-predictions.toml").touch()
     assert earlier_editions(str(own), {}) == []
-    assert len(earlier_editions("Lesson-Predictions", {})) == 1
+    assert len(earlier_editions("Lesson-Predictions", {})) == 2

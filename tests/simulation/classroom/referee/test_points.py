@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from simulation.classroom.referee import rounds
+from simulation.classroom.referee import group
 from simulation.classroom.referee.attack import attack_result, elected
 from tests.simulation.classroom.classes import Hall
 
@@ -65,17 +65,43 @@ def test_a_curve_is_the_plain_rule_s_to_half_a_step(lesson, stage):
             costs.append(rule.lottery(reports, predictions).expected_costs(space, homes)[index])
         shown = players[index]["truth_cost"] + curve["step"] * np.array(curve["levels"][::7])
         assert shown == pytest.approx(costs, abs=0.5001 * curve["step"])
-        assert curve["best_level"] <= min(curve["levels"])
+        assert curve["least_level"] <= min(curve["best_level"], *curve["levels"])
 
 
-def test_an_honest_student_learns_of_the_lie_that_would_have_paid():
-    hall = Hall("lesson-two-facilities", 20)
-    setup = hall.setup()
-    for seat, curve in hall.result(setup)["curves"].items():
-        if abs(setup.homes[seat] - 9) < 1.5:
-            liar = hall.result(setup, {seat: curve["best"]})["players"][seat]
-            assert liar["gain"] == pytest.approx(-curve["step"] * curve["best_level"], abs=0.25)
-            assert liar["points"] == 100
+@pytest.mark.parametrize(
+    ("lesson", "size"), [("lesson-two-facilities", 3), ("lesson-mean-and-median", 6)]
+)
+def test_advice_is_the_middle_of_a_range_that_pays(lesson, size):
+    hall, advised = Hall(lesson, size), 0
+    for deal in range(3):
+        setup = hall.setup(deal=deal)
+        for seat, curve in hall.result(setup)["curves"].items():
+            if curve["best"] is not None:
+                low, high = curve["range"]
+                assert curve["best"] == pytest.approx((low + high) / 2, abs=0.51)
+                tries = (curve["best"], low, high)
+                gains = [hall.result(setup, {seat: at})["players"][seat]["gain"] for at in tries]
+                assert min(gains) > 0
+                told = -curve["step"] * curve["best_level"]
+                assert gains[0] == pytest.approx(told, abs=0.51 * curve["step"])
+                advised += 1
+    assert advised >= 3
+
+
+def test_the_saving_among_honest_players_is_the_plain_rule_s_whatever_the_others_sent():
+    hall = Hall("lesson-two-facilities", 3)
+    setup, reports = hall.setup(), np.arange(0, 100, 0.1)
+    (rule,), homes = hall.world(setup).mechanisms.values(), np.array([*setup.homes.values()])
+    curves = hall.result(setup, dict(zip(setup.homes, [100, 0, 7], strict=True)))["curves"]
+    middle = np.argsort(homes)[1]
+
+    def cost(report):
+        sent = np.where(np.arange(3) == middle, report, homes)[:, None]
+        return abs(rule.lottery(sent, sent).placements - homes[middle]).min()
+
+    expected = np.zeros(3)
+    expected[middle] = 100 * (1 - min(map(cost, reports)) / cost(homes[middle]))
+    assert [curve["percent_alone"] for curve in curves.values()] == pytest.approx(expected, abs=1)
 
 
 @pytest.mark.parametrize("lesson", [("lesson-mean-and-median", 1), ("lesson-two-facilities", 0)])
@@ -96,7 +122,7 @@ def test_a_curve_fits_more_than_one_report_of_each_classmate(lesson):
 def test_a_grid_alone_proves_nothing(monkeypatch):
     hall = Hall("lesson-two-facilities", 10)
     assert all(curve["exact"] for curve in hall.result(hall.setup())["curves"].values())
-    monkeypatch.setattr(rounds, "SEARCH_BUDGET", 0)
+    monkeypatch.setattr(group, "SEARCH_BUDGET", 0)
     assert not any(curve["exact"] for curve in hall.result(hall.setup())["curves"].values())
 
 

@@ -1,5 +1,6 @@
 """What the browser tests do with a page."""
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
@@ -37,6 +38,22 @@ def assert_readable(projector):
     assert projector.evaluate(CLASHES) == []
 
 
+def assert_accessible(*pages):
+    for page in pages:
+        found = Axe().run(page)
+        assert not found.violations_count, found.generate_report()
+
+
+def assert_on_one_screen(page, *ids):
+    """They can all be seen without scrolling, and the bar at the foot covers none."""
+    page.evaluate("scrollTo(0, 0)")
+    bar = page.locator("#steering").bounding_box()
+    for name in ids:
+        box = page.locator(f"#{name}").bounding_box()
+        assert box["height"], name
+        assert box["y"] + box["height"] <= (bar["y"] if bar else page.viewport_size["height"]), name
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
@@ -54,3 +71,14 @@ def heaped(page, kind):
     """How many the marks of this kind stand for, heap by heap, on the class's map."""
     marks = page.locator(f"#class-board path.{kind}")
     return marks.evaluate_all("marks => marks.map(mark => Number(mark.dataset.count ?? 1))")
+
+
+def tab_to(page, query):
+    """Reach a control with the Tab key alone, once it is ready."""
+    expect(page.locator(query).first).to_be_visible()
+    expect(page.locator(query).first).to_be_enabled()
+    for _ in range(60):
+        if page.evaluate("(query) => document.activeElement.matches(query)", query):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"the Tab key does not reach {query}")

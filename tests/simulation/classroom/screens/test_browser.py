@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.simulation.classroom.screens.pages import (
+    assert_accessible,
     assert_fits,
     assert_readable,
     heaped,
@@ -28,6 +29,9 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     press(teacher, "Rename Poll")
     expect(poller.locator("#who")).to_have_text("Renamed")
     assert_fits(teacher, projector, tapper)
+    teacher.get_by_label("Group size").fill("15")
+    teacher.keyboard.press("Tab")
+    server.until(lambda view: view["group_size"] == 15)
 
     teacher.get_by_label("Timer").fill("900")
     press(teacher, "Open the round")
@@ -48,7 +52,7 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     tapper.reload()
     expect(tapper.locator("#status")).to_contain_text("Saved: you report 0")
     expect(tapper.locator("#home")).to_have_text(home)
-    expect(poller.locator("#play-title")).to_have_text("Round 1")
+    expect(poller.locator("#play-title")).to_have_text("Round 1: The mean")
     server.kill()
     press(poller, "Tell the truth")
     expect(poller.locator("#status")).to_contain_text("Not saved yet")
@@ -65,10 +69,11 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     expect(typist.locator("#facts")).to_contain_text("Your report42.5")
     expect(projector.locator("#secret")).to_be_visible()
     assert_fits(typist, projector)
+    assert_accessible(typist, projector, teacher)
 
     for number in range(2, 7):
         press(teacher, "Open the round")
-        expect(tapper.locator("#play-title")).to_have_text(f"Round {number}")
+        expect(tapper.locator("#play-title")).to_contain_text(f"Round {number}:")
         tapper.locator("#board").tap(position={"x": 3, "y": 60})
         expect(teacher.locator("#headline")).to_contain_text("1 of 3")
         press(teacher, "Close the round")
@@ -83,7 +88,8 @@ def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     server.until(lambda view: all(row["best_response_ratio"] for row in view["debrief"]))
     teacher.get_by_label("Show it on the projector").check()
     expect(projector.locator("#debrief-table tbody tr").last).to_contain_text("median3 of 30")
-    assert_fits(projector, teacher)
+    expect(poller.locator("#summary-rows")).to_contain_text("A lie could have paid in none")
+    assert_fits(projector, teacher, poller)
     with teacher.expect_download() as saved:
         press(teacher, "Save the report")
     assert "Tap &lt;script&gt;" in saved.value.path().read_text(encoding="utf-8")
@@ -98,6 +104,7 @@ def test_dragging_on_a_plane_and_a_lottery_on_a_network(classroom, screen, scena
     phone = joined(screen, server, "Drag")
     projector = screen(f"{server.url}/projector#{server.projector}")
     server.act("bots", strategy="exaggerate", count=15)
+    server.act("groups", size=0)
     server.act("open")
     expect(phone.locator("#status")).to_contain_text("No report yet")
     box = phone.locator("#board").bounding_box()
@@ -132,15 +139,15 @@ def test_dragging_on_a_plane_and_a_lottery_on_a_network(classroom, screen, scena
 def attack_the_paper_s_rule(server, phone, projector):
     server.act("stage", stage=2)
     server.act("open")
-    expect(phone.locator("#rule")).to_contain_text("you place 4 of the 50 predictions")
+    expect(phone.locator("#rule")).to_contain_text("You move 4 of the 50 predictions")
     phone.get_by_label("Across").fill("50")
     phone.get_by_label("Up", exact=True).fill("5")
     expect(phone.locator("#status")).to_contain_text("Saved: you vote for (50, 5)")
     expect(projector.locator("#count")).to_have_text("1 of 1 have voted")
     server.close()
-    expect(phone.locator("#facts")).to_contain_text("proven bound×1.38")
+    expect(phone.locator("#facts")).to_contain_text("No attack can pass×1.38")
     expect(projector.locator("#gauge")).to_contain_text("Proven bound: ×1.38")
-    expect(projector.locator("#costs")).to_contain_text("Attack the")
+    expect(projector.locator("#costs")).to_contain_text("Attack a")
     assert heaped(projector, "wrong") == [4]
     assert projector.locator("#close-up .right").count()
     assert_fits(phone)
@@ -150,7 +157,7 @@ def attack_the_paper_s_rule(server, phone, projector):
     server.act("rule", mechanism="mean")
     server.act("open")
     expect(projector.locator("#title")).to_have_text("Round 3: mean")
-    assert server.close()["titles"] == {"1": "Ask everybody", "2": "Attack the paper's rule"}
+    assert server.close()["titles"] == {"1": "Ask everybody", "2": "Attack a sturdier rule"}
 
 
 @pytest.mark.slow
@@ -158,6 +165,12 @@ def test_the_projector_counts_a_hall_in_equal_bins(classroom, screen):
     server = classroom("lesson-two-facilities")
     projector = screen(f"{server.url}/projector#{server.projector}")
     server.act("bots", strategy="truthful", count=1000)
+    server.act("open")
+    server.close()
+    server.act("show-group", group=334)
+    expect(projector.locator("#outcome")).to_contain_text("All 334 groups")
+    expect(projector.locator("#outcome")).to_contain_text("Group 334:")
+    server.act("groups", size=0)
     server.act("stage", stage=2)
     server.act("open")
     server.close()

@@ -13,7 +13,14 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.simulation.classroom.screens.pages import PHONE, assert_fits, heaped, joined, press
+from tests.simulation.classroom.screens.pages import (
+    PHONE,
+    assert_accessible,
+    assert_fits,
+    heaped,
+    joined,
+    press,
+)
 
 RUN = Path(__file__).parents[4] / "run.py"
 GUIDE = RUN.with_name("docs") / "classroom.md"
@@ -99,7 +106,7 @@ def test_the_slips_of_a_real_room(classroom, screen):
     expect(phone.locator("#status")).to_contain_text("Saved: you report 41.5")
     server.act("cancel")
     server.act("open", seconds=4)
-    expect(phone.locator("#play-title")).to_have_text("Round 3")
+    expect(phone.locator("#play-title")).to_have_text("Round 3: The mean")
     phone.get_by_label("Your report", exact=True).fill("33")
     expect(phone.locator("#facts")).to_contain_text("Your report33")
 
@@ -219,6 +226,10 @@ def test_practice_opens_a_browser_on_a_game_with_no_teacher(screen, tmp_path):
             page = screen(f"{home}#{token}")
             for number in (1, 2, 3):
                 press(page, "Next round" if number > 1 else "Start")
+                if number == 1:
+                    expect(page.locator("#status")).to_contain_text("No report yet")
+                    page.agrees = False
+                    press(page, "See the result")
                 page.get_by_label("Your report", exact=True).fill("0")
                 press(page, "See the result")
                 expect(page.locator("#result-title")).to_contain_text(f"Round {number}")
@@ -226,8 +237,19 @@ def test_practice_opens_a_browser_on_a_game_with_no_teacher(screen, tmp_path):
             expect(page.locator("#standing")).to_contain_text("of 12")
             expect(page.locator("#secret")).to_be_hidden()
             assert sum(heaped(page, "home")) == 12
+            page.set_viewport_size(PHONE["viewport"])
+            page.reload()
+            expect(page.locator("#standing")).to_contain_text("of 12")
+            assert page.evaluate("document.documentElement.scrollHeight") < 1200
+            assert_accessible(page)
             page.get_by_label("Lesson").select_option("lesson-predictions")
-            expect(page.locator("#course")).to_contain_text("Ask everybody")
+            expect(page.get_by_label("Lesson")).to_have_value("lesson-mean-and-median")
+            page.agrees = True
+            page.get_by_label("Lesson").select_option("lesson-predictions")
+            expect(page.locator("#wait .brief")).to_contain_text("Ask everybody")
+            warning, *questions = page.asked
+            assert "earns 0 points" in warning
+            assert ["will be gone" in question for question in questions] == [True, True]
             bearer = {"Authorization": f"Bearer {token}"}
             assert page.request.get(f"{home}teacher").status == 404
             assert (

@@ -20,8 +20,9 @@ def test_actions_can_be_repeated_seats_recovered_and_lessons_changed(classroom):
         return second
 
     assert twice("bots", count=3, once="a")["bots"] == 3
-    assert twice("open", round=0)["round"] == 1
-    assert twice("pause", round=1)["phase"] == "paused"
+    assert twice("open", round=0, seconds=600)["round"] == 1
+    left = twice("pause", round=1)["seconds_left"]
+    assert twice("extend", seconds=30, once="c")["seconds_left"] == left + 30
     assert twice("resume", round=1)["phase"] == "open"
     assert twice("cancel", round=1)["phase"] == "between"
     assert server.act("open", round=0)["phase"] == "between"
@@ -58,6 +59,7 @@ def test_actions_can_be_repeated_seats_recovered_and_lessons_changed(classroom):
     assert (server.view(ann)["name"], server.view(ann)["recovery"]) == ("Ann", handed)
     assert server.granted("map", ben)["kind"] == "plane"
     assert server.granted("export/reports.csv?game=1", server.key) == report
+    assert "\nBen,,0,0,0,0\n" in server.granted("export/gradebook.csv", server.key).decode()
     assert server.call("export/reports.csv?game=3", server.key)[0] == 404
 
 

@@ -5,6 +5,7 @@ import { svg } from "./dom.js";
 // On a line each kind of mark has a lane, so that none hides another. Heaps grow up from it.
 const LANES = { facility: 0.16, home: 0.42, report: 0.66, axis: 0.8 };
 const MARGIN = 26;
+const FIXTURES = { sites: "M-3-3h6v6h-6Z", existing: "M0-9 8 5H-8Z" };
 
 export function placeText(map, point) {
   if (map.kind === "network") return map.labels?.[String(point)] ?? String(point);
@@ -53,7 +54,13 @@ export class MapView {
     [this.shading, this.marks] = [svg("g"), svg("g")];
     element.setAttribute("viewBox", `0 0 ${width} ${this.height}`);
     // Colours go under a plane's grid, and over a network's nodes.
-    element.replaceChildren(...(map.kind === "network" ? [...this.ground(), this.shading] : [this.shading, ...this.ground()]), this.marks);
+    element.replaceChildren(...(map.kind === "network" ? [...this.ground(), this.shading] : [this.shading, ...this.ground()]), ...this.fixtures(), this.marks);
+  }
+
+  // The sites on which a facility may stand, and the facilities that stand already.
+  fixtures() {
+    return Object.entries(FIXTURES).flatMap(([kind, d]) => this.map[kind].filter((point) => this.holds(point)).map((point) =>
+      svg("path", { d, class: kind, transform: `translate(${this.spot(point, "axis")})` })));
   }
 
   toScreen([x, y]) {

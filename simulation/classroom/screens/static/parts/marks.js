@@ -115,6 +115,8 @@ export function describe(board, { pairs = [], predictions = [], homes = [], vote
   const { map } = board, corner = (point) => placeText(map, point);
   const kinds = {
     Facilities: facilities,
+    "Standing already": map.existing,
+    Sites: map.sites,
     "Best possible": optimum,
     Homes: [...homes, ...pairs.map(([home]) => home)],
     Reports: pairs.map(([, report]) => report),
