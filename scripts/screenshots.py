@@ -222,6 +222,7 @@ def homework_screens(browser: Browser, lesson: str) -> dict[str, Image.Image]:
         while page.locator("#onward").is_visible():
             if page.locator("#board").is_visible():
                 page.locator("#board").click()
+                expect(page.locator("#status")).to_contain_text("Saved")
             elif page.locator("#choices:enabled").is_visible():
                 page.get_by_role("radio").first.check()
             shots.append(shot(page))

@@ -37,6 +37,7 @@ async function post({ round, report, serial }) {
   const { stage } = rounds[round - 1], table = tableOf(round - 1), move = moveAt(stage, table, page.map, report);
   if (move < 0) throw new Error("That is off the map.");
   keep({ moves: withEntry(work.moves, round - 1, move) });
+  say("steering-error", "");
   return { status: "stored", report: placeOf(stage, table, move), serial };
 }
 

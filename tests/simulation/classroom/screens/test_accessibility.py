@@ -89,8 +89,7 @@ def test_a_lesson_by_keyboard_and_screen_reader(classroom, screen, lesson):
     expect(projector.get_by_role("img", name="Facilities:")).to_be_visible()
     assert_accessible(phone, projector, teacher)
 
-    server.act("stage", stage=1)
-    hears(phone, server.view()["brief"])
+    hears(phone, server.act("stage", stage=len(view["stages"]) - 1)["brief"])
     server.act("open", seconds=600)
     tab_to(phone, "#board")
     phone.keyboard.press("ArrowUp")

@@ -168,7 +168,7 @@ def test_the_projector_counts_a_hall_in_equal_bins(classroom, screen):
     server.act("open")
     server.close()
     server.act("show-group", group=334)
-    expect(projector.locator("#outcome")).to_contain_text("All 334 groups")
+    expect(projector.locator("#outcome")).to_contain_text("The whole class, in 334 groups")
     expect(projector.locator("#outcome")).to_contain_text("Group 334:")
     server.act("groups", size=0)
     server.act("stage", stage=2)

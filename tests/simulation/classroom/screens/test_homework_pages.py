@@ -87,6 +87,9 @@ def test_a_page_is_played_offline_and_its_points_are_the_referee_s(cli, screen, 
         if not earned:
             press(page, "See the result")
             expect(page.locator("#steering-error")).to_have_text("Pick a place first.")
+            page.locator("#board .home").click(force=True)
+            expect(page.locator("#status")).to_contain_text("(the truth)")
+            expect(page.locator("#steering-error")).to_be_empty()
         spots = space.plain(space.spread(101 if hall.lesson.map["kind"] == "line" else 441))
         for turn in range(stage.rounds):
             send(page, report := spots[rng.integers(len(spots))], rng)

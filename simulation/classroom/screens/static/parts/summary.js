@@ -5,7 +5,7 @@ import { $, changed, count, counted, html, say, times } from "./dom.js";
 function reportsText(row, cost) {
   const lies = row.lies ? `Lies: ${count(row.lies)} of ${counted(row.reports, "report")}; ${count(row.paid)} paid, and ${count(row.backfired)} backfired.` : `No lie among ${counted(row.reports, "report")}.`;
   const alone = row.could_gain_alone === null || row.could_gain_alone === row.could_gain ? "" : `, or in ${count(row.could_gain_alone)} with everybody else honest`;
-  const could = row.could_gain === null ? "" : `A lie could have paid in ${row.could_gain ? count(row.could_gain) : "none"} of them${alone}.`;
+  const could = row.could_gain === null ? "" : `A lie could have paid in ${row.could_gain ? count(row.could_gain) : "none"} of ${count(row.reports)}${alone}.`;
   return `${lies} ${could} The ${cost} was ${times(row.class_ratio)} the best possible; with all honest, ${times(row.truthful_ratio)}.`;
 }
 
