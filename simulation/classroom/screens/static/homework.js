@@ -63,7 +63,7 @@ function show() {
     end: finish,
   }[kind]() }, map);
   const onward = { brief: "Start", play: "See the result", question: "Check my answer", result: turn + 1 < stage.rounds ? "Next round" : "Go on" }[kind];
-  showAlone(["play", "result"].includes(kind) ? `Round ${turn + 1} of ${stage.rounds}` : part, onward ?? "Go on", result, { reported: 1 }, map);
+  showAlone(["play", "result"].includes(kind) ? `Round ${round + 1} of ${rounds.length}` : part, onward ?? "Go on", result, { reported: 1 }, map);
   $("steering").hidden = kind === "end";
 }
 

@@ -146,6 +146,7 @@ def attack_the_paper_s_rule(server, phone, projector):
     expect(projector.locator("#count")).to_have_text("1 of 1 have voted")
     server.close()
     expect(phone.locator("#facts")).to_contain_text("No attack can pass×1.38")
+    expect(projector.locator("#outcome")).to_contain_text("The vote moves 4 of the 50")
     expect(projector.locator("#gauge")).to_contain_text("Proven bound: ×1.38")
     expect(projector.locator("#costs")).to_contain_text("Attack a")
     assert heaped(projector, "wrong") == [4]

@@ -39,7 +39,7 @@ export function showPhone(post, newView, map) {
   track(post, view, map);
   nameCost(map);
   say("who", view.name);
-  say("group", view.group ? `· group ${view.group}, of ${view.group_size} players` : "");
+  say("group", view.group ? `· group ${view.group}, of ${view.group_size} players` : view.result?.groups > 1 ? `· group ${view.result.group}` : "");
   say("standing", view.standing ? standingText(view.standing) : "");
   const playing = view.playing && ["open", "paused"].includes(view.phase);
   const screen = playing ? "play" : view.summary ? "summary" : view.result ? "result" : "wait";

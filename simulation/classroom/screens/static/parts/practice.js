@@ -17,7 +17,7 @@ export function showPractice(token, newView, map, take) {
   if (practice.trouble) say("steering-error", `This round has no result: ${practice.trouble}`);
   step = practice.trouble ? "cancel" : { open: "close", between: done && !view.summary ? "debrief" : "open" }[phase];
   const onward = { cancel: "Give up this round", close: "See the result", debrief: "See the debrief", open: done ? "Play on" : view.round ? "Next round" : "Start" }[step];
-  const course = done ? "The lesson is over." : `${phase === "between" ? "Next: r" : "R"}ound ${practice.played_in_stage + 1} of ${stage.rounds}`;
+  const course = done ? "The lesson is over." : `${phase === "between" ? "Next: p" : "P"}art ${practice.stage + 1}, round ${practice.played_in_stage + 1} of ${stage.rounds}`;
   showAlone(course, onward ?? "Working it out…", view.summary ? null : practice.result, practice.history.at(-1), map);
   $("lesson-menu").hidden = phase !== "between";
   if (changed("lessons", [view.game, practice.lessons])) {

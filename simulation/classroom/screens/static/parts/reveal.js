@@ -27,7 +27,7 @@ function outcomeText(result, row, map) {
   const where = `${facilities.length > 1 ? "The facilities go" : "The facility goes"} to ${placesText(map, facilities)}.`;
   const total = result.lottery ? `This draw's ${map.cost} is ${amount(result.drawn_cost)}; the average draw's is` : `The ${map.cost} is`;
   const cost = `${total} ${amount(result.social_cost)}, ${against(result.ratio)}.`;
-  const lied = row.reported > 1 ? ` Students who lied: ${count(row.lied)} of ${count(row.reported)}.` : "";
+  const lied = !attack && row.reported > 1 ? ` Students who lied: ${count(row.lied)} of ${count(row.reported)}.` : "";
   if (groups > 1) return `The whole class, in ${count(groups)} groups: ${against(row.ratio)}.${lied}\nGroup ${group}: ${where} ${cost}`;
   if (!attack) return `${where}${lied} ${cost}`;
   const vote = attack.spot === null ? "Nobody voted, so every prediction is right." : `The vote moves ${attack.wrong} of the ${result.town.length} predictions to ${placeText(map, attack.spot)}.`;
