@@ -135,7 +135,9 @@ def gains(scenario: Tables, compared: int) -> Iterator[tuple[float, float]]:
 def turn_row(game: Game) -> tuple[str, bool]:
     # The sides take turns, so that a machine whose speed drifts favours neither.
     parts = [game.scenarios[at::TURNS_OF_SIDES] for at in range(TURNS_OF_SIDES)]
-    timings = [(our_turn(part), in_release(seconds_a_turn, part, 3)) for part in parts if part]
+    timings = [
+        (our_turn(part), in_release("0.1", seconds_a_turn, part, 3)) for part in parts if part
+    ]
     ours, theirs = np.mean(timings, axis=0)
     pairs = np.array([pair for each in game.scenarios for pair in gains(each, game.compared)])
     # A greater gain for one agent does not make up for a missed one.
@@ -150,7 +152,7 @@ def turn_row(game: Game) -> tuple[str, bool]:
 
 
 def sweep_row() -> tuple[str, bool]:
-    ours, theirs = seconds_a_run(SWEPT, 40), in_release(seconds_a_run, SWEPT, 8)
+    ours, theirs = seconds_a_run(SWEPT, 40), in_release("0.1", seconds_a_run, SWEPT, 8)
     times = f"{1e3 * ours:.0f} ms against {1e3 * theirs:,.0f} ms"
     return (
         f"a run of a sweep: {theirs / ours:.1f}× faster ({times}); target 10×",
@@ -166,7 +168,10 @@ def plain_rule_row(all_games: dict[str, Game], seed: int) -> tuple[str, bool]:
         for _ in range(20 if homes.shape[1] > 1 else 0):
             sample = homes[dice.integers(len(homes), size=len(homes))]
             problems.append((scenario["mechanisms"][0]["name"], sample, int(dice.integers(2, 7))))
-    (ours, time_now), (theirs, then) = plain_totals(problems), in_release(plain_totals, problems)
+    (ours, time_now), (theirs, then) = (
+        plain_totals(problems),
+        in_release("0.1", plain_totals, problems),
+    )
     ratios = np.divide(ours, theirs)
     better, worse = (ratios < 1 - 1e-12).sum(), (ratios > 1 + 1e-12).sum()
     return (

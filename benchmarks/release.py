@@ -1,4 +1,4 @@
-"""Release 0.1 as a yardstick. Its code is taken from git, and runs in a process of its own."""
+"""Earlier releases as yardsticks. Their code is taken from git, and runs in a process of its own."""
 
 import io
 import pickle
@@ -6,12 +6,10 @@ import subprocess
 import sys
 import tarfile
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-COMMIT = "61cb871"
+COMMITS = {"0.1": "61cb871", "0.2": "d23a17a"}
 HERE = Path(__file__).resolve().parent
 CALL = """
 import importlib, pickle, sys
@@ -21,21 +19,22 @@ pickle.dump(getattr(importlib.import_module(module), name)(*arguments), sys.stdo
 """
 
 
-@cache
-def _checkout() -> TemporaryDirectory[str]:
-    folder, git = TemporaryDirectory(), ["git", "archive", COMMIT]
-    archive = subprocess.run(git, cwd=HERE.parent, stdout=subprocess.PIPE, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder.name, filter="data")
+def _checkout(release: str) -> Path:
+    """It is kept, so that its solvers are compiled only once."""
+    if not (folder := HERE / "__pycache__" / f"release-{release}").exists():
+        git = ["git", "archive", COMMITS[release]]
+        archive = subprocess.run(git, cwd=HERE.parent, stdout=subprocess.PIPE, check=True).stdout
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
     return folder
 
 
-def in_release(function: Callable[..., Any], *arguments: Any) -> Any:
-    """What a function of a module in this folder returns when it imports the packages of 0.1."""
+def in_release(release: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """What a function of a module in this folder returns when it imports that release's packages."""
     done = subprocess.run(
         [sys.executable, "-c", CALL, str(HERE)],
         input=pickle.dumps((function.__module__, function.__name__, arguments)),
-        cwd=_checkout().name,
+        cwd=_checkout(release),
         stdout=subprocess.PIPE,
         check=True,
     )

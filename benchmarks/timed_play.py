@@ -1,7 +1,9 @@
-"""Timings that use only what release 0.1 had too, so that `release` can run them on both sides."""
+"""Timings that use only what earlier releases had too, so that `release` can run them on both sides."""
 
 import time
 from typing import Any
+
+import numpy as np
 
 from mechanisms import Euclidean, k_median
 from mechanisms.arrays import Floats
@@ -49,3 +51,31 @@ def plain_totals(problems: list[tuple[str, Floats, int]]) -> tuple[list[float], 
                 total = best_second(points, points[0]).cost
             totals.append(float(total))
     return totals[1:], time.process_time() - start
+
+
+def timed_rounds(scenarios: list[Tables]) -> list[tuple[float, list[Floats]]]:
+    """For each scenario, the seconds of its rounds, and the reports before and after each round."""
+    played = []
+    for scenario in scenarios:
+        # A first few turns may have to compile.
+        for agent in list(FacilityModel(scenario).agents)[:3]:
+            agent.step()
+        model, spent = FacilityModel(scenario), 0.0
+        history = [np.array([agent.report for agent in model.agents])]
+        for _ in range(scenario["rounds"]):
+            start = time.process_time()
+            model.step()
+            spent += time.process_time() - start
+            history.append(np.array([agent.report for agent in model.agents]))
+        played.append((spent, history))
+    return played
+
+
+def chosen_reports(questions: list[tuple[Tables, list[Floats], Floats, list[int]]]) -> list[Floats]:
+    """Given a scenario, the past rounds' reports and the standing ones: what some agents send."""
+    answers = []
+    for scenario, past, standing, asked in questions:
+        agents = list(FacilityModel(scenario, _start=standing).agents)
+        agents[0].memory.get("past", [])[:] = past
+        answers.append(np.array([agents[at].strategy.choose(agents[at]) for at in asked]))
+    return answers

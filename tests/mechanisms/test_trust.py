@@ -9,7 +9,7 @@ from agents import STRATEGIES
 from mechanisms import MECHANISMS, InputError, Mechanism
 from mechanisms.pricing.shape import Rerun
 from mechanisms.registry import RESERVED
-from mechanisms.rule import Registry
+from mechanisms.rule import Registry, Rule
 from mechanisms.trust import trust_in
 from simulation import audit, play
 from tests.support import BUILT_IN, box, dimensions_of, scenario
@@ -26,7 +26,7 @@ def methods_of(kind):
     sorts = type(methods_of), staticmethod, property, cached_property
     return {
         name
-        for base in kind.__mro__
+        for base in kind.__mro__[: kind.__mro__.index(Rule) + 1]
         for name, value in vars(base).items()
         if not name.startswith(("__", "model_"))
         and (isinstance(value, sorts) or callable(getattr(value, "value", None)))

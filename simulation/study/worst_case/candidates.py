@@ -119,7 +119,8 @@ class CandidateMaker:
 
     def enlarged(self, homes: Floats, predictions: Floats) -> Candidate:
         """A small instance on the line with each agent made a crowd, and fitted into the bounds."""
-        assert isinstance(space := self.space, Euclidean)
+        space = self.space
+        assert isinstance(space, Euclidean)
         factor = (space.high - space.low) / (np.ptp(homes) or 1)
         places, targets = (
             space.low + (rows - homes.min()) * factor for rows in (homes, predictions)
