@@ -31,7 +31,7 @@ class Searcher:
         board = self.board
         self.snapshot = snapshot = BoardSnapshot(board)
         self.general = PatternSearch(board, snapshot)
-        self.tracked = TrackedSearch(board, snapshot, self._homes, self.general)
+        self.tracked = TrackedSearch(board, snapshot, self._homes)
         # From the quickest to the most general. The first that can answer a question does.
         self._searches = [
             self.tracked,

@@ -1,6 +1,7 @@
 """Timings that use only what earlier releases had too, so that `release` can run them on both sides."""
 
 import time
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -57,9 +58,12 @@ def timed_rounds(scenarios: list[Tables]) -> list[tuple[float, list[Floats]]]:
     """For each scenario, the seconds of its rounds, and the reports before and after each round."""
     played = []
     for scenario in scenarios:
-        # A first few turns may have to compile.
-        for agent in list(FacilityModel(scenario).agents)[:3]:
+        # Searches are compiled once they have run for a moment.
+        end = time.process_time() + 0.7
+        for agent in cycle(FacilityModel(scenario, _attempt=1).agents):
             agent.step()
+            if time.process_time() > end:
+                break
         model, spent = FacilityModel(scenario), 0.0
         history = [np.array([agent.report for agent in model.agents])]
         for _ in range(scenario["rounds"]):

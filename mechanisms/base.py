@@ -14,10 +14,11 @@ from pydantic import Field, model_validator
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from mechanisms.guarantees import Bound
-from mechanisms.lotteries.lottery import Lottery, checked_lottery
+from mechanisms.lotteries.answers import checked_lottery, joined_outcomes
+from mechanisms.lotteries.lottery import Lottery
 from mechanisms.lotteries.sites import BesideExisting, moved_to_sites
 from mechanisms.pricing.fixed import Fixed
-from mechanisms.pricing.shape import OwnCurve, Rerun, Shape
+from mechanisms.pricing.shape import OwnCurve, Rerun, Shape, SitedView
 from mechanisms.rule import Rule
 from mechanisms.spaces.base import Space
 from mechanisms.trust import guard, is_adjusted, trust_in
@@ -319,12 +320,8 @@ class Mechanism(Rule):
 
     def rerun(self, view: Viewpoint, tries: Floats) -> Floats:
         """The agent's cost for each try, by the plain definition."""
-        tries, repeats = np.unique(tries, axis=0, return_inverse=True)
-        costs = np.empty(len(tries))
-        for index, report in enumerate(tries):
-            lottery = self.lottery(view.profile(report), view.predictions)
-            costs[index] = lottery.expected_costs(self.space, view.home[None])[0]
-        return costs[repeats.ravel()]
+        lotteries = (self.lottery(view.profile(report), view.predictions) for report in tries)
+        return np.array([each.expected_costs(self.space, view.home[None])[0] for each in lotteries])
 
 
 @dataclass(frozen=True)
@@ -335,4 +332,37 @@ class PlainCurve:
     view: Viewpoint
 
     def __call__(self, tries: Floats) -> Floats:
-        return self.mechanism.rerun(self.view, tries)
+        keys, known = [report.tobytes() for report in tries], self._known
+        if new := {key: at for at, key in enumerate(keys) if key not in known}:
+            known.update(zip(new, self._costs(tries[list(new.values())]).tolist(), strict=True))
+        return np.array([known[key] for key in keys])
+
+    @cached_property
+    def _known(self) -> dict[bytes, float]:
+        return {}
+
+    def _costs(self, tries: Floats) -> Floats:
+        """`Mechanism.rerun`, with all the answers checked and priced at once where they allow it."""
+        rule, view = self.mechanism, self.view
+        outcomes = None
+        if self._allows_bulk():
+            profiles = (view.profile(report) for report in tries)
+            answers = (rule.guarded(rule.place, each, view.predictions) for each in profiles)
+            outcomes = joined_outcomes(answers, rule.facility_count, view.space)
+        if outcomes is None:
+            return rule.rerun(view, tries)
+        placements, chances, starts = outcomes
+        seen = SitedView.of(view) if is_adjusted(rule) else view
+        to_existing = view.cost(view.space.existing).min(initial=np.inf)
+        paid = np.minimum(seen.cost(*placements.swapaxes(0, 1)), to_existing)
+        return np.add.reduceat(chances * paid, starts)
+
+    def _allows_bulk(self) -> bool:
+        rule = self.mechanism
+        # A user's first answers go through `lottery`, which sees whether they repeat.
+        is_trusted = trust_in(rule).is_deterministic or next(rule._calls) >= REPEATED_CALLS
+        is_usual = getattr(rule.lottery, "__func__", None) is Mechanism.lottery
+        # A facility that is given does not move to a site.
+        return (
+            is_trusted and is_usual and not (is_adjusted(rule) and rule.given_facility is not None)
+        )

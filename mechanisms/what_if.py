@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,11 @@ class Viewpoint:
         return np.concatenate([self.reports[: self.agent], self.reports[self.agent + 1 :]])
 
     @cached_property
+    def memo(self) -> dict[str, Any]:
+        """Work that a shape's curve and its candidates share."""
+        return {}
+
+    @cached_property
     def _padded_order(self) -> Floats:
         """The others' reports in order along each axis, between −∞ and ∞."""
         edge = np.full((1, self.reports.shape[1]), np.inf)
@@ -52,8 +58,12 @@ class Viewpoint:
 
     def cost(self, *facilities: Floats) -> Floats:
         """Home's distance to the nearest facility. Each has a row for each try, or is one point."""
-        costs = self.space.distances(self.home[None], np.atleast_2d(facilities[0]))[0]
-        return np.minimum(costs, self.cost(*facilities[1:])) if facilities[1:] else costs
+        home, distances = self.home[None], self.space.distances
+        return reduce(np.minimum, [distances(home, np.atleast_2d(each))[0] for each in facilities])
+
+    def cost_at(self, offsets: Floats) -> Floats:
+        """In R^d, `cost` for one facility at each of these offsets from home."""
+        return np.linalg.norm(offsets, axis=1)
 
     def ranked(self, tries: Floats, rank: int) -> Floats:
         """For each try, the report that would have this rank from 0, axis by axis."""

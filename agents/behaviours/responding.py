@@ -100,6 +100,10 @@ class FictitiousPlay(Strategy):
     def choose(self, agent: "Resident") -> Floats:
         searcher, past = agent.searcher, agent.memory["past"]
         profiles = searcher.shared(("past", id(past)), lambda: _tallied(past))
+        if len(profiles) == 1 and (past[0][agent.index] == agent.report).all():
+            # Against one profile, every quick and complete search applies.
+            then = searcher.shared(("then", id(past)), lambda: searcher.imagining(past[0]))
+            return self.settle(agent, then.respond(agent.index, agent.home))
         return self.settle(agent, searcher.respond_to(agent.index, agent.home, profiles=profiles))
 
 

@@ -2,31 +2,29 @@
 
 from functools import cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.search.base import Question, Search
 from agents.search.response import (
-    COST,
     CURRENT,
-    CURRENT_COST,
     EQUALLY_GOOD,
-    RULED_OUT,
-    TOLERANCE,
+    RELATIVE_TOLERANCE,
     TRUTH,
-    TRUTH_COST,
     Response,
     smallest_best_lie,
     tolerance_in_flat_space,
 )
-from mechanisms.arrays import Floats, evenly_picked, in_order
-from mechanisms.compilation import portable
-from mechanisms.pricing.trackers.protocol import price
+from mechanisms.arrays import Floats, euclidean_distances, evenly_picked, in_order
 from mechanisms.spaces.euclidean import Euclidean
 
 MOST_OTHER_REPORTS = 48
-MOST_REFINEMENTS = 80
+MOST_REFINEMENTS, MOST_THRIFTY_REFINEMENTS = 80, 120
+# A thrifty search first prices one try in so many, and then those next to this best share of them.
+THINNING, PROMISING = 3, 1 / 5
+# After a thrifty step that did not pay, the next is this many times as short.
+SHRINKING = 4
 # A refining step must gain this share of the tolerance: so little that the steps which are not
 # taken add up to less than `EQUALLY_GOOD`.
 LEAST_PROGRESS = 1 / 64
@@ -40,7 +38,7 @@ LINE_REACH, PLANE_REACH = 1 / 64, 1 / 8
 
 
 class SearchPlan(NamedTuple):
-    """What every agent tries, `fixed + from_home * home` within the bounds, and how it refines that.
+    """What every agent tries, `fixed + from_home * home` within the bounds.
 
     The first two rows are kept for the truth and the current report.
     """
@@ -51,8 +49,9 @@ class SearchPlan(NamedTuple):
     high: Floats
     diameter: float
     scale: float
-    steps: Floats
-    lengths: Floats
+
+    def within(self, points: Floats) -> Floats:
+        return np.minimum(np.maximum(points, self.low), self.high)
 
 
 class PatternSearch(Search):
@@ -73,22 +72,21 @@ class PatternSearch(Search):
         return self._plan[1]
 
     def respond(self, question: Question) -> Response:
-        home, report = question.truth_and_current
-        pricer, best, figures = _Pricer(question), np.empty(len(home)), np.empty(4)
-        pattern_search(pricer, self.plan, home, report, best, figures)
-        cost, truth_cost, current_cost, tolerance = figures.tolist()
-        return Response(best, cost, truth_cost, current_cost, tolerance, tried=pricer.tried)
-
-
-class _Pricer:
-    """Prices tries as a tracker does, and counts them."""
-
-    def __init__(self, question: Question) -> None:
-        self._question, self.tried = question, 0
-
-    def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
-        self.tried += len(tries)
-        costs[:] = self._question.costs(tries)
+        plan, first = self.plan, question.truth_and_current
+        tries = plan.within(plan.fixed + plan.from_home * question.home)
+        tries[:2] = first
+        # Where each try is a run of the rule, fewer tries save more than larger batches do.
+        is_thrifty = len(question.home) > 1 and question.reruns_the_rule
+        costs = _promising_costs(question, tries) if is_thrifty else question.costs(tries)
+        tolerance = tolerance_in_flat_space(question.home, plan.scale, costs[TRUTH])
+        best, least, tried = first[CURRENT], np.inf, int(np.isfinite(costs).sum())
+        for start in _starts(tries, costs, plan.diameter, tolerance):
+            refined = _refined_thriftily if is_thrifty else _refined
+            place, paid, more = refined(question, plan, tries[start], costs[start], tolerance)
+            tried += more
+            if paid < least - EQUALLY_GOOD * tolerance:
+                best, least = place, float(paid)
+        return Response(best, least, *costs[:2].tolist(), float(tolerance), False, tried)
 
 
 def _plan_among(space: Euclidean, reports: Floats, landmarks: Floats, scale: float) -> SearchPlan:
@@ -115,7 +113,7 @@ def _plan_among(space: Euclidean, reports: Floats, landmarks: Floats, scale: flo
     fixed = np.vstack(offsets + shared)
     from_home = np.vstack(factors + [np.zeros_like(rows) for rows in shared])
     box = space.low, space.high, space.diameter
-    return SearchPlan(fixed, from_home, *box, float(scale), *stencil(d))
+    return SearchPlan(fixed, from_home, *box, float(scale))
 
 
 def grid(space: Euclidean, low: Floats, high: Floats) -> Floats:
@@ -145,59 +143,76 @@ def stencil(dimensions: int) -> tuple[Floats, Floats]:
     return steps, np.repeat(lengths, len(directions))
 
 
-@portable
-def pattern_search(
-    pricer: Any, plan: SearchPlan, home: Floats, report: Floats, best: Floats, figures: Floats
-) -> None:
-    """Fill in the `best` report and its `figures`. `pricer` has a tracker's method `price`."""
-    tries = _within(plan, plan.fixed + plan.from_home * home)
-    for axis in range(len(home)):
-        tries[TRUTH, axis], tries[CURRENT, axis] = home[axis], report[axis]
-    costs = np.empty(len(tries))
-    price(pricer, home, tries, costs)
-    tolerance = tolerance_in_flat_space(home, plan.scale, costs[TRUTH])
-    figures[COST], figures[TOLERANCE] = np.inf, tolerance
-    figures[TRUTH_COST], figures[CURRENT_COST] = costs[TRUTH], costs[CURRENT]
-
-    # From each start, step on while that pays, down to steps that the tolerance cannot tell apart.
-    prices = np.empty(len(plan.steps))
-    for start in _starts(tries, costs, plan.diameter, tolerance):
-        place, paid = tries[start], costs[start]
-        reach = plan.diameter * (LINE_REACH if len(home) == 1 else PLANE_REACH)
-        for _ in range(MOST_REFINEMENTS):
-            if reach < tolerance or paid <= EQUALLY_GOOD * tolerance:
-                break
-            around = _within(plan, place + reach * plan.steps)
-            price(pricer, home, around, prices)
-            step = prices.argmin()
-            if prices[step] < paid - LEAST_PROGRESS * tolerance:
-                place, paid = around[step], prices[step]
-                reach *= GROWTH * plan.lengths[step]
-            else:
-                reach *= plan.lengths[-1] / 2
-        if paid < figures[COST] - EQUALLY_GOOD * tolerance:
-            figures[COST] = paid
-            for axis in range(len(home)):
-                best[axis] = place[axis]
+def _promising_costs(question: Question, tries: Floats) -> Floats:
+    """The costs of some tries, and then of those next to the best. The rest are left infinite."""
+    low, high = tries.min(axis=0), tries.max(axis=0)
+    is_first = (np.arange(len(tries)) % THINNING == 0) | ((tries == low) | (tries == high)).all(
+        axis=1
+    )
+    is_first[[TRUTH, CURRENT]] = True
+    costs = np.full(len(tries), np.inf)
+    costs[is_first] = known = question.costs(tries[is_first])
+    nearest = euclidean_distances(tries, tries[is_first]).argsort(axis=1, kind="stable")[:, :2]
+    # Ties count, so that where the costs are flat, every try is priced.
+    enough = np.sort(known)[int(PROMISING * len(known))] * (1 + RELATIVE_TOLERANCE)
+    is_next = ~is_first & (known[nearest].min(axis=1) <= enough)
+    costs[is_next] = question.costs(tries[is_next])
+    return costs
 
 
-@portable
+def _refined(
+    question: Question, plan: SearchPlan, place: Floats, paid: float, tolerance: float
+) -> tuple[Floats, float, int]:
+    """Step on while that pays, down to steps that the tolerance cannot tell apart.
+
+    Gives the last place, its cost, and how many tries were priced.
+    """
+    reach, tried = plan.diameter * (LINE_REACH if len(place) == 1 else PLANE_REACH), 0
+    steps, lengths = stencil(len(place))
+    for _ in range(MOST_REFINEMENTS):
+        if reach < tolerance or paid <= EQUALLY_GOOD * tolerance:
+            break
+        around = plan.within(place + reach * steps)
+        prices, tried = question.costs(around), tried + len(around)
+        step = prices.argmin()
+        if prices[step] < paid - LEAST_PROGRESS * tolerance:
+            place, paid, reach = around[step], prices[step], reach * (GROWTH * lengths[step])
+        else:
+            reach *= lengths[-1] / 2
+    return place, paid, tried
+
+
+def _refined_thriftily(
+    question: Question, plan: SearchPlan, place: Floats, paid: float, tolerance: float
+) -> tuple[Floats, float, int]:
+    """`_refined`, with steps of one length at a time. It also stops where the cost is flat."""
+    reach, tried, last = plan.diameter * PLANE_REACH / 2, 0, -1
+    steps, lengths = stencil(len(place))
+    directions = steps[lengths == 1]
+    for _ in range(MOST_THRIFTY_REFINEMENTS):
+        if reach < tolerance or paid <= EQUALLY_GOOD * tolerance:
+            break
+        around = plan.within(place + reach * directions)
+        rises, tried = question.costs(around) - paid, tried + len(around)
+        step = int(rises.argmin())
+        if rises[step] < -LEAST_PROGRESS * tolerance:
+            place, paid = around[step], question.costs(around[step, None])[0]
+            reach, last = reach * (2 if step == last else 1), step
+            continue
+        # Of two opposite steps one may cross a jump. The other shows the slope that is left.
+        rises[(around == place).all(axis=1)] = np.inf
+        slopes = rises.reshape(2, -1).min(axis=0)
+        if slopes[slopes < np.inf].max(initial=0) <= EQUALLY_GOOD * tolerance:
+            break
+        reach, last = reach / SHRINKING, -1
+    return place, paid, tried
+
+
 def _starts(tries: Floats, costs: Floats, diameter: float, tolerance: float) -> list[int]:
     """The best try, and the best one well away from it if that beats the truth too."""
-    first = smallest_best_lie(costs, _distances(tries, tries[TRUTH]), tolerance)
-    afar = costs + RULED_OUT * (_distances(tries, tries[first]) <= WELL_APART * diameter)
-    second = int(afar.argmin())
-    return [first, second] if afar[second] < costs[TRUTH] - tolerance else [first]
-
-
-@portable
-def _within(plan: SearchPlan, points: Floats) -> Floats:
-    return np.minimum(np.maximum(points, plan.low), plan.high)
-
-
-@portable
-def _distances(points: Floats, origin: Floats) -> Floats:
-    squares = np.zeros(len(points))
-    for axis in range(len(origin)):
-        squares = squares + (points[:, axis] - origin[axis]) ** 2
-    return np.sqrt(squares)
+    first = smallest_best_lie(costs, euclidean_distances(tries[:1], tries)[0], tolerance)
+    is_far = euclidean_distances(tries[first, None], tries)[0] > WELL_APART * diameter
+    second = int(np.where(is_far, costs, np.inf).argmin())
+    return (
+        [first, second] if is_far[second] and costs[second] < costs[TRUTH] - tolerance else [first]
+    )

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.search.points import SearchPlan, pattern_search
 from agents.search.response import (
     COST,
     CURRENT,
@@ -113,24 +112,6 @@ def respond_in_turn(
             found[turn, axis] = tries[best, axis]
         figures[turn, COST], figures[turn, TOLERANCE] = costs[best], tolerance
         figures[turn, TRUTH_COST], figures[turn, CURRENT_COST] = costs[TRUTH], costs[CURRENT]
-        act(action, figures[turn], home, found[turn], report)
-        join(tracker, agent, report)
-    return found, figures
-
-
-@portable
-def search_in_turn(
-    tracker: Tracker, crowd: Crowd, plan: SearchPlan, queue: Ints, action: int
-) -> tuple[Floats, Floats]:
-    """`respond_in_turn`, with a pattern search in place of the candidates."""
-    homes, found = prefetched(tracker, crowd, queue)
-    figures = np.empty((len(queue), 4))
-    for turn in range(len(queue)):
-        agent = queue[turn]
-        home, report = homes[turn], crowd.reports[agent]
-        leave(tracker, agent, report)
-        focus(tracker, agent, home)
-        pattern_search(tracker, plan, home, report, found[turn], figures[turn])
         act(action, figures[turn], home, found[turn], report)
         join(tracker, agent, report)
     return found, figures

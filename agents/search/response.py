@@ -13,8 +13,6 @@ RELATIVE_TOLERANCE = 1e-9
 # Reports within this share of the tolerance rank as equally good. It is well under 1, so that the
 # one which is preferred leaves no gain that counts.
 EQUALLY_GOOD = 1 / 8
-# Added to a cost or a distance in place of `np.where`, which takes seconds to compile.
-RULED_OUT = 1e300
 # Every list of tries starts with these two.
 TRUTH, CURRENT = 0, 1
 # The columns in which a queue of agents leaves the figures of its responses.
@@ -72,11 +70,9 @@ def tolerance_in_flat_space(home: Floats, scale: float, cost: float) -> float:
     return tolerance
 
 
-@portable
 def smallest_best_lie(costs: Floats, lies: Floats, tolerance: float) -> int:
     """Of the equally good tries, the one that lies nearest to home."""
-    worse = costs > costs[costs.argmin()] + EQUALLY_GOOD * tolerance
-    return int((lies + RULED_OUT * worse).argmin())
+    return int(np.where(costs > costs.min() + EQUALLY_GOOD * tolerance, np.inf, lies).argmin())
 
 
 def response_at(best: int, tries: Floats, costs: Floats, tolerance: float, exact: bool) -> Response:

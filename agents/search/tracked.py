@@ -9,7 +9,6 @@ import numpy as np
 from agents.board import Board
 from agents.search import queue as queued
 from agents.search.base import BoardSnapshot, Question, Search
-from agents.search.points import PatternSearch
 from agents.search.response import COST, CURRENT_COST, TOLERANCE, Response
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import Lazy
@@ -20,17 +19,15 @@ from mechanisms.what_if import CostCurve
 TRACKED_CURVES_FROM = 1000
 
 _replace_report, _price_tries = Lazy(queued.replace_report), Lazy(queued.price_tries)
-_respond_in_turn, _search_in_turn = Lazy(queued.respond_in_turn), Lazy(queued.search_in_turn)
+_respond_in_turn = Lazy(queued.respond_in_turn)
 
 
 class TrackedSearch(Search):
-    """Prices tries by running figures. Without a list of candidates, it runs the `general` search."""
+    """Prices a tracker's candidates by its running figures."""
 
-    def __init__(
-        self, board: Board, snapshot: BoardSnapshot, homes: Floats | None, general: PatternSearch
-    ) -> None:
+    def __init__(self, board: Board, snapshot: BoardSnapshot, homes: Floats | None) -> None:
         super().__init__(board, snapshot)
-        self._homes, self._general = homes, general
+        self._homes = homes
         self.reset()
 
     def reset(self) -> None:
@@ -55,7 +52,7 @@ class TrackedSearch(Search):
 
     @property
     def is_exact(self) -> bool:
-        return hasattr(self._tracker, "candidates") and self.board.mechanism.has_tested_prices
+        return not hasattr(self._tracker, "is_a_search") and self.board.mechanism.has_tested_prices
 
     @cached_property
     def _crowd(self) -> queued.Crowd:
@@ -105,7 +102,6 @@ class TrackedSearch(Search):
             self.board.note_change()
 
     def _search(self, queue: Ints, action: int) -> tuple[Floats, Floats]:
-        tracker, crowd, steps = self._tracker, self._crowd, self._steps(len(queue))
-        if hasattr(tracker, "candidates"):
-            return _respond_in_turn.after(steps)(tracker, crowd, queue, action)
-        return _search_in_turn.after(steps)(tracker, crowd, self._general.plan, queue, action)
+        return _respond_in_turn.after(self._steps(len(queue)))(
+            self._tracker, self._crowd, queue, action
+        )

@@ -207,32 +207,6 @@ def _costs_on_the_line(fixed: Floats, drawn: Floats, chances: Floats, homes: Flo
     return np.maximum(costs, 0)
 
 
-def checked_lottery(answer: Any, k: int, space: Space) -> Lottery:
-    """What a user's mechanism returned, as a lottery over placements of k facilities in `space`."""
-    wanted = k, space.dimensions
-    if not isinstance(answer, Lottery):
-        if answer is None:
-            raise InputError("it returned nothing; return the facilities, or a Lottery")
-        try:
-            placement = np.asarray(answer, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"it returned {answer!r:.60}, which is not a placement") from None
-        fits = placement.squeeze().shape == tuple(size for size in wanted if size != 1)
-        answer = Lottery(
-            [placement.reshape(wanted if fits else (len(placement) if placement.ndim else 1, -1))],
-            [1],
-        )
-    if answer.shape != wanted:
-        raise InputError(
-            f"it returned the wrong shape: {answer.shape[0]} facilities with {answer.shape[1]} "
-            f"coordinate(s) each, not {k} with {space.dimensions}; the class attribute `facilities` "
-            "says how many it places"
-        )
-    if type(answer) is Lottery:
-        space.require_points(answer.placements.reshape(-1, space.dimensions), "its facilities")
-    return answer
-
-
 def proportional_second(space: Space, reports: Floats, first: Floats, shown: Floats) -> Lottery:
     """Two facilities: `shown`, and a report drawn in proportion to its distance from `first`.
 

@@ -15,9 +15,11 @@ from mechanisms.what_if import CostCurve, Viewpoint
 class Average(Shape):
     """The mean of all the reports."""
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         pull = (view.others - view.home).sum(axis=0)
-        return lambda tries: np.linalg.norm(pull + (tries - view.home), axis=1) / view.n
+        return lambda tries: view.cost_at((pull + (tries - view.home)) / view.n)
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats:
         return view.space.clip(view.home - (view.others - view.home).sum(axis=0))[None]
@@ -32,6 +34,8 @@ class TrimmedAverage(Shape):
 
     dropped: Callable[[int], int]
 
+    shows_placements = True
+
     def _offsets(self, view: Viewpoint) -> tuple[Floats, Floats, Floats]:
         """From home: the sum of the others who always count, and the range in which a try does."""
         cut, others = self.dropped(view.n), np.sort(view.others, axis=0) - view.home
@@ -42,9 +46,7 @@ class TrimmedAverage(Shape):
     def curve(self, view: Viewpoint) -> CostCurve:
         pull, low, high = self._offsets(view)
         counted = view.n - 2 * self.dropped(view.n)
-        return lambda tries: (
-            np.linalg.norm(pull + np.clip(tries - view.home, low, high), axis=1) / counted
-        )
+        return lambda tries: view.cost_at((pull + np.clip(tries - view.home, low, high)) / counted)
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats:
         pull, low, high = self._offsets(view)

@@ -104,14 +104,23 @@ class OnSites(Shape):
     shape: Shape
 
     def curve(self, view: Viewpoint) -> CostCurve | None:
-        return self.shape.curve(_SitedView(*(getattr(view, each.name) for each in fields(view))))
+        return self.shape.curve(SitedView.of(view))
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats | None:
         # An existing facility only caps the agent's cost, so a best report stays one.
         return self.shape.candidates(view, scale) if view.space.sites is None else None
 
 
-class _SitedView(Viewpoint):
+class SitedView(Viewpoint):
+    """A viewpoint whose facilities move to sites, and are joined by the existing ones."""
+
+    @classmethod
+    def of(cls, view: Viewpoint) -> "SitedView":
+        return cls(*(getattr(view, each.name) for each in fields(view)))
+
+    def cost_at(self, offsets: Floats) -> Floats:
+        return self.cost(self.home + offsets)
+
     def cost(self, *facilities: Floats) -> Floats:
         space, home = self.space, self.home[None]
         rows = np.broadcast_arrays(*map(np.atleast_2d, facilities))

@@ -64,43 +64,27 @@ def outward_sums(offsets: Floats) -> Floats:
     return sums
 
 
-def head_costs(
-    runs: Runs, most: int, least_size: int = 0, keep_all: bool = True
-) -> tuple[list[Floats], list[Ints]]:
-    """The least cost of every head of each row in 1 to `most` runs, or only in `most` unless
-    `keep_all`; and from 2 runs on, the last cut of each."""
-    cuts = np.arange(runs.n + 1)
-    heads, last_cuts = [np.where(cuts >= least_size, runs.costs(cuts[:1], cuts), np.inf)], []
-    for _ in range(most - 1):
-        # Imported late: two facilities need no compiled code, and so no wait for it.
-        from mechanisms.solvers.kernels.line import add_run
-
-        costs, last_cut = add_run(
-            heads[-1], runs.sums, runs.squares, runs.squared, least_size, runs.noise[:, 0], TIE
-        )
-        heads = [*heads, costs] if keep_all else [costs]
-        last_cuts.append(last_cut)
-    return heads, last_cuts
-
-
-def traced_edges(last_cuts: list[Ints], last_start: Ints, n: int) -> Ints:
-    """For each row, the edges of all its runs, traced back from where its last run starts."""
-    count, k = len(last_start), len(last_cuts) + 2
-    edges = np.zeros((count, k + 1), dtype=np.intp)
-    edges[:, k - 1], edges[:, k] = last_start, n
-    for edge in range(k - 2, 0, -1):
-        edges[:, edge] = last_cuts[edge - 1][np.arange(count), edges[:, edge + 1]]
-    return edges
-
-
 def best_edges(runs: Runs, k: int, least_size: int = 0) -> Ints:
     """The k + 1 edges of the cheapest split into k runs of at least `least_size` points."""
     n = runs.n
     if k == 1:
         return np.tile([0, n], (len(runs.rows), 1))
-    cuts, (heads, last_cuts) = np.arange(n + 1), head_costs(runs, k - 1, least_size, keep_all=False)
+    cuts, last_cuts = np.arange(n + 1), []
+    heads = np.where(cuts >= least_size, runs.costs(cuts[:1], cuts), np.inf)
+    for _ in range(k - 2):
+        # Imported late: two facilities need no compiled code, and so no wait for it.
+        from mechanisms.solvers.kernels.line import add_run
+
+        heads, last_cut = add_run(
+            heads, runs.sums, runs.squares, runs.squared, least_size, runs.noise[:, 0], TIE
+        )
+        last_cuts.append(last_cut)
     tails = np.where(n - cuts >= least_size, runs.costs(cuts, cuts[-1:]), np.inf)
-    return traced_edges(last_cuts, runs.cheapest(heads[-1] + tails).argmax(axis=1), n)
+    edges = np.zeros((len(heads), k + 1), dtype=np.intp)
+    edges[:, k - 1], edges[:, k] = runs.cheapest(heads + tails).argmax(axis=1), n
+    for edge in range(k - 2, 0, -1):
+        edges[:, edge] = last_cuts[edge - 1][np.arange(len(heads)), edges[:, edge + 1]]
+    return edges
 
 
 def best_centres(rows: Floats, k: int, squared: bool = False) -> Floats:

@@ -11,8 +11,8 @@ from mechanisms.solvers.covers.euclidean import MOST_WORK, WORK_A_POINT
 from mechanisms.solvers.euclidean import geometric_median
 from mechanisms.what_if import CostCurve, Viewpoint
 
-# From so many agents, the tracker's series is quicker than a sum over everybody.
-TRACKED_FROM = 100
+# From so many agents, the tracker's series and its search for one angle repay being compiled.
+TRACKED_FROM = 40
 
 
 class GeometricMedian(Shape):

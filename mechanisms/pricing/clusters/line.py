@@ -4,39 +4,28 @@ The agent's report joins one run of the others' sorted reports, perhaps an empty
 is clustered as well as it can be. Few runs can ever be that one: the contenders.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import Lazy
-from mechanisms.lotteries.lottery import chunks
 from mechanisms.pricing.breakpoints import around, median_candidates, tie_width
 from mechanisms.pricing.shape import Shape
+from mechanisms.pricing.trackers import splits
 from mechanisms.pricing.trackers.line_k_median import track_two_median
 from mechanisms.pricing.trackers.protocol import Tracker
 from mechanisms.solvers import line
 from mechanisms.what_if import CostCurve, Viewpoint
 
-# From so many agents, the 2-median's tracker repays being compiled.
+# From so many agents, a tracker repays being compiled.
 TRACKED_FROM = 100
-# A contender is dropped only if it loses by more than this share, which rounding cannot explain.
-SURELY = 1 + 1e-9
-
 _median_candidates = Lazy(median_candidates)
-
-
-class Contenders(NamedTuple):
-    """Runs `starts:ends` of the others, each with the others' least total if it is a cluster."""
-
-    starts: Ints
-    ends: Ints
-    totals: Floats
-
-    def kept(self, which: np.ndarray) -> "Contenders":
-        return Contenders(*(column[which] for column in self))
+_price_heads_and_tails, _centres_with = (
+    Lazy(splits.price_heads_and_tails),
+    Lazy(splits.centres_with),
+)
+_contenders, _median_reports = Lazy(splits.contenders), Lazy(splits.median_reports)
 
 
 @dataclass(frozen=True)
@@ -46,25 +35,42 @@ class LineClusters(Shape):
     k: int
     squared: bool
 
+    shows_placements = True
+
+    def _splits(self, view: Viewpoint) -> splits.Splits:
+        if "splits" not in view.memo:
+            ordered = np.append(np.sort(view.others[:, 0]), 0)
+            view.memo["splits"] = known = splits.track_splits(ordered, self.k, self.squared)
+            _price_heads_and_tails.after(view.n * self.k**2 / 20)(known)
+        return view.memo["splits"]
+
     def curve(self, view: Viewpoint) -> CostCurve:
-        return lambda tries: np.abs(
-            line.best_centres(view.sorted_rows(tries), self.k, self.squared) - view.home
-        ).min(axis=1)
+        if view.n == 1:
+            return view.cost
+
+        def costs(tries: Floats) -> Floats:
+            centres = _centres_with.after(len(tries) * self.k)(self._splits(view), tries.copy())
+            return view.cost(*centres.T[..., None])
+
+        return costs
 
     def tracker(self, reports: Floats, predictions: Floats, homes: Floats) -> Tracker | None:
-        tracked = self.k == 2 and not self.squared and len(reports) >= TRACKED_FROM
-        return track_two_median(reports) if tracked else None
+        if self.squared or len(reports) < max(TRACKED_FROM, self.k + 1):
+            return None
+        if self.k == 2:
+            return track_two_median(reports)
+        return splits.track_splits(np.sort(reports[:, 0]), self.k, squared=False)
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats:
         if view.n <= self.k:
             # Everybody can have a facility of their own.
             return view.home[None]
-        others = _Others(np.sort(view.others[:, 0]), self.k, self.squared)
+        known, steps = self._splits(view), view.n * self.k / 10
         home, low, high = (float(point[0]) for point in (view.home, *view.bounds))
-        if self.squared:
-            return around(_mean_breakpoints(others, home, low, high), home, scale)
-        curves = np.vstack([others.curves(), [others.alone, -np.inf, np.inf, -np.inf]])
-        return _from_curves(curves, others.noise, self.k, view, scale)
+        if not self.squared:
+            return _median_reports.after(steps)(known, home, low, high, float(scale))
+        parabolas = _parabolas(known, *_contenders.after(steps)(known), low, high)
+        return around(_mean_breakpoints(known, parabolas, home, low, high), home, scale)
 
 
 @dataclass(frozen=True)
@@ -83,129 +89,49 @@ class LineSecondFacility(Shape):
             return view.home[None]
         xs, first = np.sort(view.others[:, 0]), self.first[0]
         runs, m = line.Runs(xs[None]), len(xs)
-        cuts, costs = _cuts(xs), line.second_facility_costs(runs, first)[0]
+        # A cut between equal reports never beats one beside them.
+        cuts = np.flatnonzero(np.concatenate([[True], xs[1:] != xs[:-1], [True]]))
         # The heads by their ends, and then the tails by their starts.
-        found = Contenders(
-            np.append(0 * cuts[1:], cuts[:-1]),
-            np.append(cuts[1:], 0 * cuts[1:] + m),
-            costs[np.append(cuts[1:] - 1, m + cuts[:-1])],
-        )
-        curves = _curves(xs, found)
-        best = curves[found.totals.argmin()]
+        starts, ends = np.append(0 * cuts[1:], cuts[:-1]), np.append(cuts[1:], 0 * cuts[1:] + m)
+        totals = line.second_facility_costs(runs, first)[0, np.append(cuts[1:] - 1, m + cuts[:-1])]
+        lower, upper = (starts + ends - 1) // 2, (starts + ends) // 2
+        bends = np.where(upper > starts, xs[upper - 1], -np.inf)
+        curves = np.column_stack([totals, xs[lower], xs[upper], bends])
+        # Only those can win that some report brings below the others' best placement.
+        least, centre = curves[totals.argmin(), :2]
+        farthest = np.maximum(np.abs(xs[lower] - centre), np.abs(xs[upper] - centre))
+        hopeful = totals <= (least + farthest) * splits.SURELY + tie_width(0, runs.noise[0, 0], 2)
         alone = [np.abs(xs - first).sum(), -np.inf, np.inf, -np.inf]
-        hopeful = curves[_may_win(curves, best[0], best[1:2], runs.noise[0, 0])]
-        curves = np.vstack([hopeful, [best[0], first, first, first], alone])
-        return _from_curves(curves, runs.noise[0, 0], 2, view, scale)
+        curves = np.vstack([curves[hopeful], [least, first, first, first], alone])
+        home, low, high = (float(point[0]) for point in (view.home, *view.bounds))
+        # The agent's own report is rounded too.
+        noise = float(runs.noise[0, 0] + view.space.resolution(view.home[None])[0])
+        listed = _median_candidates.after(1 + len(curves) ** 2 // 64)
+        return listed(curves, noise, 2, home, low, high, scale)
 
 
-def _from_curves(curves: Floats, noise: float, k: int, view: Viewpoint, scale: float) -> Floats:
-    home, low, high = (float(point[0]) for point in (view.home, *view.bounds))
-    # The agent's own report is rounded too.
-    noise = float(noise + view.space.resolution(view.home[None])[0])
-    steps = 1 + len(curves) ** 2 // 64
-    return _median_candidates.after(steps)(curves, noise, k, home, low, high, scale)
+def _parabolas(known: splits.Splits, runs: Ints, totals: Floats, low: float, high: float) -> Floats:
+    """For k-means, three rows: the totals, weights and means in total + weight · (r − mean)²."""
+    xs, (starts, ends), (least, alone, _) = known.reports[:-1], runs.T, known.figures
+    means = xs[(len(xs) - 1) // 2] + (known.sums[0, ends] - known.sums[0, starts]) / (ends - starts)
+    means, weights = np.clip(means, xs[starts], xs[ends - 1]), 1 - 1 / (ends - starts + 1)
+    # Each is held against the nearest cluster of the others' best placement.
+    centres, sizes = known.best[:, np.abs(means[:, None] - known.best[0]).argmin(axis=1)]
+    rivals, fences = 1 - 1 / (sizes + 1), np.concatenate([[low], xs, [high]])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        vertex = means + rivals * (centres - means) / (rivals - weights)
+    left, right = fences[starts], fences[ends + 1]
+    places = np.array([left, right, np.fmin(np.fmax(vertex, left), right)])
+    ceilings = splits.beyond_doubt(known, least + rivals * (places - centres) ** 2)
+    hopeful = (totals + weights * (places - means) ** 2 <= ceilings).any(axis=0)
+    return np.hstack([[[alone], [0], [xs[0]]], np.array([totals, weights, means])[:, hopeful]])
 
 
-def _cuts(xs: Floats) -> Ints:
-    """Where a run may start or end. A cut between equal reports never beats one beside them."""
-    return np.flatnonzero(np.concatenate([[True], xs[1:] != xs[:-1], [True]]))
-
-
-def _curves(xs: Floats, found: Contenders) -> Floats:
-    """A row for each contender, as `median_candidates` wants it."""
-    starts, ends, totals = found
-    upper = (starts + ends) // 2
-    bends = np.where(upper > starts, xs[upper - 1], -np.inf)
-    return np.column_stack([totals, xs[(starts + ends - 1) // 2], xs[upper], bends])
-
-
-def _may_win(curves: Floats, least: float, centres: Floats, noise: float) -> np.ndarray:
-    """Which curves can get below the others' best placement, whose total is `least`."""
-    away = np.abs(curves[:, 1:3, None] - centres).min(axis=2)
-    farthest = (away.sum(axis=1) + curves[:, 2] - curves[:, 1]) / 2
-    return curves[:, 0] <= (least + farthest) * SURELY + tie_width(0, noise, len(centres) + 1)
-
-
-class _Others:
-    """The others' sorted reports `xs`, with the least cost of every head and tail in j runs."""
-
-    def __init__(self, xs: Floats, k: int, squared: bool) -> None:
-        self.xs, self.k, self.squared = xs, k, squared
-        self.runs = line.Runs(xs[None], squared)
-        heads, last_cuts = line.head_costs(self.runs, k - 1)
-        tails, _ = line.head_costs(line.Runs(-xs[None, ::-1], squared), k - 1)
-        # Entry j − 1 is for j runs.
-        self.heads, self.tails = [row[0] for row in heads], [row[0, ::-1] for row in tails]
-        self.noise = float(self.runs.noise[0, 0]) * (np.sqrt(len(xs)) if squared else 1)
-        # The total if the agent gets a facility of its own.
-        self.alone = float(self.heads[-1][-1])
-        totals = self.heads[-1] + self.tails[0]
-        edges = line.traced_edges(last_cuts, totals.argmin()[None], len(xs))
-        self.least, self.sizes = float(totals.min()), np.diff(edges[0])
-        self.centres = self.runs.centres(edges[:, :-1], edges[:, 1:])[0]
-
-    def contenders(self) -> Iterator[Contenders]:
-        """In batches, every run that passes a first rough test."""
-        xs, k, cuts = self.xs, self.k, _cuts(self.xs)
-        first, last = cuts[:1], cuts[-1:]
-        yield self._priced(first, cuts[1:], self.tails[-1][cuts[1:]])
-        yield self._priced(cuts[:-1], last, self.heads[-1][cuts[:-1]])
-        if k == 2:
-            return
-        # A report that joins an inner run lies among the others, so its cost is bounded.
-        places = np.sort(self.centres)
-        reach = max(places[0] - xs[0], xs[-1] - places[-1], np.diff(places).max() / 2)
-        bound = self._beyond_doubt(min(self.alone, self.least + reach ** (1 + self.squared)))
-        edges = [
-            cuts[(head + tail)[cuts] <= bound]
-            for head, tail in zip(self.heads, self.tails[::-1], strict=True)
-        ]
-        for before in range(1, k - 1):
-            for part in chunks(len(edges[before - 1]), len(edges[before])):
-                starts, ends = edges[before - 1][part], edges[before]
-                row, column = np.nonzero(starts[:, None] < ends)
-                starts, ends = starts[row], ends[column]
-                rest = self.heads[before - 1][starts] + self.tails[k - 2 - before][ends]
-                yield self._priced(starts, ends, rest)
-
-    def _beyond_doubt(self, total: float) -> float:
-        return total * SURELY + tie_width(0, self.noise, self.k)
-
-    def _priced(self, starts: Ints, ends: Ints, rest: Floats) -> Contenders:
-        totals = rest + self.runs.costs(starts, ends)[0]
-        found = Contenders(starts + 0 * ends, ends + 0 * starts, totals)
-        return found.kept(totals <= self._beyond_doubt(self.alone))
-
-    def curves(self) -> Floats:
-        """For the k-median: the contenders' totals as the report moves."""
-        batches = (_curves(self.xs, found) for found in self.contenders())
-        return np.vstack(
-            [rows[_may_win(rows, self.least, self.centres, self.noise)] for rows in batches]
-        )
-
-    def parabolas(self, low: float, high: float) -> Floats:
-        """For k-means, three rows: the totals, weights and means in total + weight · (r − mean)²."""
-        batches = [np.array([[self.alone], [0], [self.xs[0]]])]
-        fences = np.concatenate([[low], self.xs, [high]])
-        for starts, ends, totals in self.contenders():
-            means = self.runs.centres(starts[None], ends[None])[0]
-            weights = 1 - 1 / (ends - starts + 1)
-            # Each is held against the nearest cluster of the others' best placement.
-            nearest = np.abs(means[:, None] - self.centres).argmin(axis=1)
-            centres, rivals = self.centres[nearest], 1 - 1 / (self.sizes[nearest] + 1)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                vertex = means + rivals * (centres - means) / (rivals - weights)
-            left, right = fences[starts], fences[ends + 1]
-            places = np.array([left, right, np.fmin(np.fmax(vertex, left), right)])
-            ceilings = self._beyond_doubt(self.least + rivals * (places - centres) ** 2)
-            hopeful = (totals + weights * (places - means) ** 2 <= ceilings).any(axis=0)
-            batches.append(np.array([totals, weights, means])[:, hopeful])
-        return np.hstack(batches)
-
-
-def _mean_breakpoints(others: _Others, home: float, low: float, high: float) -> Floats:
+def _mean_breakpoints(
+    known: splits.Splits, parabolas: Floats, home: float, low: float, high: float
+) -> Floats:
     """Follow the lowest parabola from `low` to `high`, and note where it changes hands."""
-    totals, weights, means = others.parabolas(low, high)
+    (totals, weights, means), noise, k = parabolas, known.figures[splits.NOISE], len(known.heads)
     values = totals + weights * (low - means) ** 2
     winner, start, points = int(values.argmin()), low, [(low, 0.0), (high, 0.0)]
     while start < high:
@@ -223,7 +149,7 @@ def _mean_breakpoints(others: _Others, home: float, low: float, high: float) -> 
             crossings[~((quarter > 0) & (slopes < 0))] = np.inf
             rival = int(crossings.argmin())
             end = min(float(crossings[rival]), high)
-            width = tie_width(total + weight * (end - mean) ** 2, others.noise, others.k)
+            width = tie_width(total + weight * (end - mean) ** 2, noise, k)
             # A rival that only touches the winner can still take the tie.
             touches = (mean + b / a)[np.abs(quarter) <= np.abs(a) * width]
         # The report that would put the winner's centre on home.

@@ -169,7 +169,7 @@ def _unit_grid(dimensions: int, side: int) -> Floats:
     if dimensions == 2:
         return np.mgrid[0 : 1 : side * 1j, 0 : 1 : side * 1j].reshape(2, -1).T
     scatter = np.random.default_rng(0).random((side * side, dimensions))
-    return np.vstack([scatter, scatter.round()])
+    return np.vstack([scatter, np.unique(scatter.round(), axis=0)])
 
 
 @cache

@@ -3,6 +3,9 @@
 One report moves it very little. Within that little, the pull of the far reports is a short power
 series in z and its conjugate, exact to rounding, and only the near ones are summed one by one.
 Whatever this does not settle goes to the full solver.
+
+A report pulls with the same strength from anywhere, so only its direction matters. The search for
+the best report is therefore a search for one angle.
 """
 
 from typing import NamedTuple
@@ -19,6 +22,8 @@ from mechanisms.solvers.portable import copy_into, sort_pairs
 ORDER = 6
 # Far reports lie this many times as far off as the median may move: 30^-7 is 5e-11.
 CLEARANCE = 30
+# The search tries so many angles, and narrows each dip among them by so many golden sections.
+ANGLES, SECTIONS, GOLDEN = 20, 26, (np.sqrt(5) - 1) / 2
 _POWERS = np.arange(ORDER + 1)
 # The unit vector from z to w is (w/|w|)(1 − z/w)^(1/2)(1 − z̄/w̄)^(−1/2).
 SERIES = np.outer(binom(0.5, _POWERS), binom(-0.5, _POWERS)) * (-1.0) ** np.add.outer(
@@ -37,6 +42,8 @@ class GeometricMedianTracker(NamedTuple):
     near: np.ndarray
     filled: Ints
 
+    is_a_search = True  # type: ignore[misc]
+
     def focus(self, agent: int, home: Floats) -> None:
         others, centre, series = self.others, self.centre, self.series
         for index in range(len(others)):
@@ -44,14 +51,20 @@ class GeometricMedianTracker(NamedTuple):
             others[index, 0], others[index, 1] = self.reports[source, 0], self.reports[source, 1]
         refine_median(others, centre)
 
-        # A unit pull moves the median by about 1 over the least curvature.
-        closeness, skew = 0.0, 0j
+        total = 0.0
+        for index in range(len(others)):
+            total += np.sqrt(
+                (others[index, 0] - centre[0]) ** 2 + (others[index, 1] - centre[1]) ** 2
+            )
+        # A unit pull moves the median by about 1 over the least curvature. A report close by bends
+        # the cost only close by, so it counts as if it were some way off.
+        closeness, skew, softening = 0.0, 0j, (12 * total / len(others) ** 2) ** 2
         for index in range(len(others)):
             x, y = others[index, 0] - centre[0], others[index, 1] - centre[1]
             if x * x + y * y > 0:
-                inverse = 1 / np.sqrt(x * x + y * y)
+                inverse = 1 / np.sqrt(x * x + y * y + softening)
                 closeness += inverse
-                skew += complex(x, y) ** 2 * inverse**3
+                skew += complex(x, y) ** 2 * (inverse / (x * x + y * y))
         # Reports almost on one line leave it too free for the series.
         stiff = closeness - abs(skew) > 1e-3 * closeness
         radius = self.radius[0] = 8 / (closeness - abs(skew)) if stiff else 0.0
@@ -81,23 +94,46 @@ class GeometricMedianTracker(NamedTuple):
                 series[a, b] *= SERIES[a, b]
         self.filled[0] = count
 
+    def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:
+        here, centre = complex(home[0], home[1]), complex(self.centre[0], self.centre[1])
+        afar, step = 1e3 * abs(complex(high[0] - low[0], high[1] - low[1])), 2 * np.pi / ANGLES
+        angles = np.angle(here - centre) + step * np.arange(ANGLES)
+        costs, median = np.empty(ANGLES), centre
+        for index in range(ANGLES):
+            median = _median_with(self, centre + afar * np.exp(1j * angles[index]), median)
+            costs[index] = abs(median - here)
+        reports, count = np.empty((ANGLES, 2)), 0
+        for index in range(ANGLES):
+            is_a_dip = costs[index - 1] > costs[index] <= costs[(index + 1) % ANGLES]
+            if not (is_a_dip or index == costs.argmin()):
+                continue
+            # The best angle so far lies between the two ends, nearer to `near`.
+            near, far, best, least = (
+                angles[index] - step,
+                angles[index] + step,
+                angles[index],
+                costs[index],
+            )
+            for _ in range(SECTIONS):
+                angle = far + GOLDEN * (best - far)
+                median = _median_with(self, centre + afar * np.exp(1j * angle), median)
+                if abs(median - here) < least:
+                    near, best, least = best, angle, abs(median - here)
+                else:
+                    near, far = angle, near
+                if abs(near - best) > abs(far - best):
+                    near, far = far, near
+            puller = centre + afar * np.exp(1j * best)
+            median = _median_with(self, puller, median)
+            _nearest_on_ray(median, puller, home, low, high, reports[count])
+            count += 1
+        return reports[:count]
+
     def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
-        centre, radius, near = self.centre, self.radius[0], self.near[: self.filled[0]]
-        start = 0j
+        median = complex(self.centre[0], self.centre[1])
         for row in range(len(tries)):
-            z, solved = 0j, False
-            if radius:
-                extra = complex(
-                    (tries[row, 0] - centre[0]) / radius, (tries[row, 1] - centre[1]) / radius
-                )
-                z, solved = _solve(self.series, near, extra, start)
-            if solved:
-                x, y, start = centre[0] + radius * z.real, centre[1] + radius * z.imag, z
-            else:
-                # Only on one line can medians tie, and only then does the order matter.
-                others = self.others if radius else sort_pairs(self.others)
-                x, y = medians_with(others, tries[row : row + 1], centre)[0]
-            costs[row] = np.sqrt((x - home[0]) ** 2 + (y - home[1]) ** 2)
+            median = _median_with(self, complex(tries[row, 0], tries[row, 1]), median)
+            costs[row] = abs(median - complex(home[0], home[1]))
 
     def join(self, agent: int, report: Floats) -> None:
         copy_into(self.reports[agent], report)
@@ -116,6 +152,40 @@ def track_geometric_median(reports: Floats) -> GeometricMedianTracker:
         near,
         np.zeros(1, dtype=np.intp),
     )
+
+
+@kernel()
+def _median_with(tracker: GeometricMedianTracker, report: complex, guess: complex) -> complex:
+    """The median of the others and one more report."""
+    centre, radius = complex(tracker.centre[0], tracker.centre[1]), tracker.radius[0]
+    if radius:
+        near, start = tracker.near[: tracker.filled[0]], (guess - centre) / radius
+        extra = (report - centre) / radius
+        z, solved = _solve(tracker.series, near, extra, start if abs(start) <= 1 else 0j)
+        if solved:
+            return centre + radius * z
+    # Only on one line can medians tie, and only then does the order matter.
+    others, extras = tracker.others if radius else sort_pairs(tracker.others), np.empty((1, 2))
+    extras[0, 0], extras[0, 1] = report.real, report.imag
+    x, y = medians_with(others, extras, tracker.centre)[0]
+    return complex(x, y)
+
+
+@kernel()
+def _nearest_on_ray(
+    start: complex, through: complex, home: Floats, low: Floats, high: Floats, out: Floats
+) -> None:
+    """Of the reports that pull alike, the smallest lie within the bounds."""
+    unit = (through - start) / abs(through - start)
+    origin, way = (start.real, start.imag), (unit.real, unit.imag)
+    length = (home[0] - origin[0]) * way[0] + (home[1] - origin[1]) * way[1]
+    for axis in range(2):
+        if way[axis]:
+            length = min(
+                length, ((high if way[axis] > 0 else low)[axis] - origin[axis]) / way[axis]
+            )
+    for axis in range(2):
+        out[axis] = min(max(origin[axis] + max(length, 0.0) * way[axis], low[axis]), high[axis])
 
 
 @kernel(fastmath=True)

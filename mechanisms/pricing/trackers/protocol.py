@@ -10,14 +10,17 @@ from mechanisms.compilation import once_loaded
 class Tracker(Protocol):
     """An agent's turn is `leave`, `focus`, any number of `price`, and `join`.
 
-    Besides the two methods below, a tracker defines those of these that it needs:
+    Besides the three methods below, a tracker defines those of these that it needs:
 
     - `leave(agent, report)` takes the agent's report out.
     - `focus(agent, home)` works out whatever all of the agent's tries share.
-    - `candidates(home, low, high, scale)` is `Shape.candidates` for the agent in focus.
     - `prefetch(queue)` reads what these agents' turns will need, to wait for memory only once.
     - `is_light()` says that a turn takes a few steps, and so suits plain Python too.
+    - `is_a_search` says that its candidates come from a search, and so may miss the best report.
     """
+
+    def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:
+        """`Shape.candidates` for the agent in focus."""
 
     def price(self, home: Floats, tries: Floats, costs: Floats) -> None:
         """Fill in the agent's exact expected cost for each try."""

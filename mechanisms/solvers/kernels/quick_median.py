@@ -85,9 +85,104 @@ def _in_the_plane(members: Floats, size: int, place: Floats) -> float:
     return least
 
 
+Triple = tuple[float, float, float]
+
+
+@inner_loop
+def _dot(a: Triple, b: Triple) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inner_loop
+def _plus(a: Triple, factor: float, b: Triple) -> Triple:
+    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
+
+
+@inner_loop
+def _times(diagonal: Triple, across: Triple, v: Triple) -> Triple:
+    """A symmetric matrix times v. `across` holds its entries yz, xz and xy."""
+    (xx, yy, zz), (yz, xz, xy) = diagonal, across
+    return _dot((xx, xy, xz), v), _dot((xy, yy, yz), v), _dot((xz, yz, zz), v)
+
+
+@inner_loop
+def _with_kink_in_three(slope: Triple, diagonal: Triple, across: Triple, held: float) -> Triple:
+    """`_with_kink` in R³."""
+    length, unit, zero = 0.0, slope, (0.0, 0.0, 0.0)
+    for _ in range(30):
+        (a, b, c), (d, e, f) = (
+            _plus((held, held, held), length, diagonal),
+            _plus(zero, length, across),
+        )
+        minors, crossed = (
+            (b * c - d * d, a * c - e * e, a * b - f * f),
+            (e * f - a * d, d * f - b * e, d * e - c * f),
+        )
+        inverse = 1 / (a * minors[0] + f * crossed[2] + e * crossed[1])
+        unit = _plus(zero, -inverse, _times(minors, crossed, slope))
+        square = _dot(unit, unit)
+        if square <= 1 + 1e-12:
+            break
+        rate = _dot(unit, _times(minors, crossed, _times(diagonal, across, unit))) * inverse
+        length += square * (math.sqrt(square) - 1) / rate
+    return _plus(zero, length, unit)
+
+
+@inner_loop
+def _in_three(members: Floats, size: int, place: Floats) -> float:
+    """`_in_the_plane` in R³."""
+    best = here = (place[0], place[1], place[2])
+    least = np.inf
+    for _ in range(60):
+        kink, shortest = here, np.inf
+        for i in range(size):
+            member = (members[0, i], members[1, i], members[2, i])
+            offset = _plus(here, -1.0, member)
+            if _dot(offset, offset) < shortest:
+                kink, shortest = member, _dot(offset, offset)
+        cost = held = closeness = 0.0
+        slope = squares = across = (0.0, 0.0, 0.0)
+        for i in range(size):
+            member = (members[0, i], members[1, i], members[2, i])
+            x, y, z = offset = _plus(here, -1.0, member)
+            distance = math.sqrt(_dot(offset, offset))
+            at_kink = (member[0] == kink[0]) & (member[1] == kink[1]) & (member[2] == kink[2])
+            inverse = 0.0 if at_kink else 1 / distance
+            cost, held, closeness = cost + distance, held + at_kink, closeness + inverse
+            slope, cube = _plus(slope, inverse, offset), inverse * inverse * inverse
+            squares, across = (
+                _plus(squares, cube, (x * x, y * y, z * z)),
+                _plus(across, -cube, (y * z, x * z, x * y)),
+            )
+        if not cost <= least * (1 + 1e-14):
+            here = _plus(best, 0.25, _plus(here, -1.0, best))
+            continue
+        best, least = (kink, 0.0) if held == size else (here, cost)
+        if held == size:
+            break
+        stiff = closeness * (1 + 1e-9)
+        diagonal, move = _plus((stiff, stiff, stiff), -1.0, squares), _plus(kink, -1.0, here)
+        there = _plus(slope, 1.0, _times(diagonal, across, move))
+        away = _with_kink_in_three(there, diagonal, across, held)
+        move = _plus(move, 1.0, away)
+        step = math.sqrt(_dot(move, move))
+        if step * closeness <= LAST_STEP * (size - held):
+            smooth = _dot(move, _plus(slope, 0.5, _times(diagonal, across, move)))
+            least += smooth + held * (math.sqrt(_dot(away, away)) - math.sqrt(shortest))
+            best = _plus(kink, 1.0, away)
+            break
+        here = (
+            _plus(here, cost / (size * step), move)
+            if step * size > cost
+            else _plus(kink, 1.0, away)
+        )
+    place[0], place[1], place[2] = best
+    return least
+
+
 @inner_loop
 def _in_space(members: Floats, size: int, place: Floats, spare: Floats) -> float:
-    """The quadratic is Weiszfeld's, which in three or more dimensions is close enough to Newton's."""
+    """The quadratic is Weiszfeld's, which in four or more dimensions is close enough to Newton's."""
     d, cost = len(place), 0.0
     for _ in range(100):
         for axis in range(d):
@@ -128,6 +223,8 @@ def quick_median(members: Floats, size: int, place: Floats, spare: Floats) -> fl
     if size > 2:
         if len(place) == 2:
             return _in_the_plane(members, size, place)
+        if len(place) == 3:
+            return _in_three(members, size, place)
         return _in_space(members, size, place, spare)
     # Every place between two points is a median. The rules take the lesser point.
     lesser, square = 0, 0.0
