@@ -96,7 +96,7 @@ export function drawDamage(element, scale, map, { you, attack, grid, town }) {
   if (map.kind === "line" && most !== null) {
     const marks = [...votes.map((vote) => ["report", vote, you.damage]), ...(best === null ? [] : [["best", best, most]])];
     scale.replaceChildren();
-    return plot(element, map, { values: damages, marks, leastRange: 0.02, title: "The damage of each spot, in times the best possible" });
+    return plot(element, map, { values: damages, marks, leastRange: 0.02, title: "The damage of each spot" });
   }
   const board = new MapView(element, map, 340, map.kind === "line" ? 130 : 340);
   if (map.kind !== "line") paint(board, grid, levels.map((level) => level / 100));
