@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 from websockets.asyncio.client import ClientConnection, connect
 
 from simulation.classroom.server.capacity import make_room
@@ -73,15 +74,21 @@ async def result_of(phone: ClientConnection, number: int) -> dict[str, Any]:
     return result
 
 
+def cpu_seconds(server: psutil.Process) -> float:
+    """Of the server and its referee. The analyst has a low priority, and nobody waits for it."""
+    busy = [one for one in (server, *server.children()) if one.nice() == server.nice()]
+    return sum(sum(one.cpu_times()[:2]) for one in busy)
+
+
 async def lesson(
-    port: int, key: str, code: str, players: int, stage: int
-) -> tuple[list[float], list[float], int]:
+    server: psutil.Process, port: int, key: str, code: str, players: int, stage: int
+) -> tuple[list[float], list[float], list[float], int]:
     joins = (call(port, "join", "", {"code": code, "name": f"P{seat}"}) for seat in range(players))
     tokens, phones = [joined["token"] for joined in await asyncio.gather(*joins)], []
     for credential in (*tokens, key, projector_key(key)):
         phones.append(await connect(f"ws://{HOST}:{port}/api/live", proxy=None, max_queue=None))
         await phones[-1].send(credential)
-    submits, reveals, wrong = [], [], 0
+    submits, reveals, work, wrong = [], [], [], 0
     kind = (await call(port, "map", key, None))["kind"]
     reports = [seat % 101 if kind == "line" else [seat % 101, seat % 97] for seat in range(players)]
     for number in range(1, ROUNDS + 1):
@@ -89,16 +96,17 @@ async def lesson(
         await call(port, "teacher/open", key, {})
         await asyncio.sleep(THINKING_SECONDS)
         submits.append(float(np.quantile(await burst(port, tokens, number, reports), 0.95)))
-        start = time.perf_counter()
+        before, start = cpu_seconds(server), time.perf_counter()
         await call(port, "teacher/close", key, {})
         results = await asyncio.gather(*(result_of(phone, number) for phone in phones[:players]))
         reveals.append(time.perf_counter() - start)
+        work.append(cpu_seconds(server) - before)
         wrong += sum(
             result["you"]["default"] or result["you"]["report"] != report
             for report, result in zip(reports, results, strict=True)
         )
     await asyncio.gather(*(phone.close() for phone in phones))
-    return submits, reveals, wrong
+    return submits, reveals, work, wrong
 
 
 async def bare_p95(players: int) -> float:
@@ -160,8 +168,15 @@ def main() -> None:
                 ((port, key, code),) = re.findall(
                     r":(\d+)/teacher#(\w+).*code (\w+)", banner, re.DOTALL
                 )
-                playing = lesson(int(port), key, code, options.players, options.stage - 1)
-                submits, reveals, wrong = asyncio.run(asyncio.wait_for(playing, 300))
+                playing = lesson(
+                    psutil.Process(server.pid),
+                    int(port),
+                    key,
+                    code,
+                    options.players,
+                    options.stage - 1,
+                )
+                submits, reveals, work, wrong = asyncio.run(asyncio.wait_for(playing, 300))
             finally:
                 server.kill()
         with closing(sqlite3.connect(database)) as stored:
@@ -177,6 +192,7 @@ def main() -> None:
         "open_files_at_start": OPEN_FILES if limit else None,
         "submit_p95_s": round(max(submits), 3),
         "results_s": round(max(reveals), 3),
+        "results_cpu_s": round(max(work), 2),
         "lost": lost,
         "bare_submit_p95_s": round(bare, 3),
         "submit_over_bare": round(max(submits) / bare, 2),

@@ -16,10 +16,10 @@ window.heard = [];
 new MutationObserver((changes) => {
   for (const { target, addedNodes, attributeName } of changes) {
     const focus = document.activeElement, element = target.closest ? target : target.parentElement;
-    const live = element?.closest("[aria-live]:not([aria-live=off]), [role=status], [role=alert], output");
-    if (attributeName ? target === focus : live || (element?.id && element.id === focus?.getAttribute("aria-describedby"))) {
-      heard.push(...(attributeName ? [target.getAttribute(attributeName)] : [...addedNodes].map((node) => node.textContent)));
-    }
+    const live = element?.closest("[aria-live=polite], [role=status], [role=alert], output");
+    const describes = element?.id && element.id === focus?.getAttribute("aria-describedby");
+    if (attributeName && target === focus) heard.push(target.getAttribute(attributeName));
+    if (live || describes) heard.push(...[...addedNodes].map((node) => node.textContent));
   }
 }).observe(document, { subtree: true, childList: true, attributeFilter: ["aria-label", "aria-valuetext"] });
 """
