@@ -38,7 +38,8 @@ from simulation.classroom.lessons.lesson import Lesson
 from simulation.classroom.referee import attack, rounds
 from simulation.workers import pack_everything
 
-NOTICE_SECONDS = 0.6
+# How long a result may take before phones are told to wait, and how much longer for each player.
+NOTICE_SECONDS, NOTICE_SECONDS_EACH = 0.6, 0.001
 # How long the opening of a round waits to learn from which homes a lie pays.
 DEALING_SECONDS = 20
 # The phases in which each step of a round can be taken.
@@ -304,7 +305,8 @@ class Game:
         """Have the worker play the round that has closed, and store its result."""
         played = self.record.rounds[self.state.round]
         # Most results come so soon that telling a whole hall to wait would only delay them.
-        notice = asyncio.get_running_loop().call_later(NOTICE_SECONDS, self.listeners.announce)
+        patience = NOTICE_SECONDS + NOTICE_SECONDS_EACH * len(played.homes)
+        notice = asyncio.get_running_loop().call_later(patience, self.listeners.announce)
         try:
             result = await (
                 self._referee.run(rounds.play_round, setups.round_inputs(self.record, played))
