@@ -8,6 +8,8 @@ from time import perf_counter
 
 import numpy as np
 
+from agents.behaviours.responding import FictitiousPlay
+from agents.strategy import Strategy
 from mechanisms.arrays import evenly_picked
 from mechanisms.errors import InputError
 from mechanisms.spaces.network import Network
@@ -18,6 +20,8 @@ SLOW_SECONDS, FEW_MINUTES = 30, 180
 # Below this much of `Mechanism.effort`, no run is slow and timing it would be a waste.
 TRIFLING_EFFORT = 2e6
 SECONDS_A_VALUE_LOGGED = 1.5e-6
+# Under fictitious play round 2 prices two past rounds, and each further one adds about this share.
+SHARE_OF_A_PAST_ROUND = 0.35
 # Samples start with so many agents, and each is so many times the last.
 SMALLEST, GROWTH = 12, 3
 # A round is timed for at least the first of these. No larger sample follows one that took longer
@@ -35,12 +39,39 @@ class Timing:
     regret: float
     # For each agent, a round that repeats the one before. None unless nobody moved in round 1.
     at_rest: float | None = None
+    # Round 2 as a multiple of round 1, and what each further round that agents remember adds to that.
+    later: float = 1.0
+    growth: float = 0.0
+    memory: float = 0
 
     def seconds(self, rounds: int, rounds_with_regret: int) -> float:
-        if self.at_rest is None:
-            return self.start + self.round * rounds + self.regret * rounds_with_regret
-        once = self.start + self.round * min(rounds, 1) + self.regret * min(rounds_with_regret, 1)
-        return once + self.at_rest * self.n * max(rounds - 1, 0)
+        once, more = self.start + self.round * min(rounds, 1), max(rounds - 1, 0)
+        if self.at_rest is not None:
+            return once + self.regret * min(rounds_with_regret, 1) + self.at_rest * self.n * more
+        remembered = (
+            np.minimum(np.arange(more), max(self.memory - 2, 0)).sum() if self.growth else 0
+        )
+        playing = self.round * (self.later * more + self.growth * remembered)
+        return once + playing + self.regret * rounds_with_regret
+
+
+class Forecast:
+    """How long a run will take, and would take with other settings."""
+
+    def __init__(self, world: World, saving: bool) -> None:
+        self._world, self._saving = world, saving
+        self._samples = [_timed_samples(world, label) for label in world.mechanisms]
+
+    def seconds(self, n: int = 0, rounds: int = 0, regret: bool = True, log: bool = True) -> float:
+        """With so many agents and rounds, by default the scenario's."""
+        scenario, people = self._world.scenario, self._world.population
+        n, rounds = n or len(people.homes), rounds or scenario.rounds
+        with_regret = scenario.model_copy(update={"rounds": rounds}).rounds_with_regret * regret
+        playing = sum(_scaled(timings, n, rounds, with_regret) for timings in self._samples)
+        values = (
+            scenario.log.rows(n, rounds) * (3 * people.space.dimensions + 1) * len(self._samples)
+        )
+        return playing + (log and self._saving) * values * SECONDS_A_VALUE_LOGGED
 
 
 def slow_run_warning(world: World, saving: bool) -> str | None:
@@ -48,16 +79,7 @@ def slow_run_warning(world: World, saving: bool) -> str | None:
     if _effort(world) < TRIFLING_EFFORT:
         return None
     scenario, everybody = world.scenario, len(world.population.homes)
-    samples = [_timed_samples(world, label) for label in world.mechanisms]
-
-    def seconds(
-        n: int = everybody, rounds: int = scenario.rounds, regret: bool = True, log: bool = saving
-    ) -> float:
-        with_regret = scenario.model_copy(update={"rounds": rounds}).rounds_with_regret * regret
-        playing = sum(_scaled(timings, n, rounds, with_regret) for timings in samples)
-        values = scenario.log.rows(n, rounds) * (3 * world.population.space.dimensions + 1)
-        return playing + log * len(samples) * values * SECONDS_A_VALUE_LOGGED
-
+    seconds = Forecast(world, saving).seconds
     if (total := seconds()) < SLOW_SECONDS:
         return None
     warning = f"This run may take about {_duration(total)}, or less if play settles early."
@@ -100,6 +122,9 @@ def _effort(world: World) -> float:
     effort = sum((500 + rule.effort(n)) * rule.facility_count for rule in rules)
     breadth = 1 + len(space.nodes) // 500 if isinstance(space, Network) else space.dimensions**2
     searching = scenario.rounds_with_regret or any(each.strategy.searches for each in world.groups)
+    effort *= min(
+        scenario.rounds + 1, max(_rounds_remembered(each.strategy) for each in world.groups)
+    )
     return n * (scenario.rounds + 1) * effort * breadth / (1 if searching else 10)
 
 
@@ -167,14 +192,29 @@ def _timed(world: World, label: str, smaller: list[Timing]) -> Timing:
     regret = watch.seconds(lambda: made("every")) - start if scenario.rounds_with_regret else 0
     if not scenario.rounds:
         return Timing(n, start, 0, max(regret, 0))
-    a_round, at_rest = watch.seconds(model.step), None
-    if len(played := model.datacollector.rounds) > 1:
-        news = scenario.predictor.redraw and "predictions" in mechanism.reads
-        rests = played[-1].status == "converged" and not news
-        at_rest = watch.seconds(model.step) / n if rests else None
-    elif smaller and mechanism.strategyproof == "yes":
-        at_rest = smaller[-1].at_rest
-    return Timing(n, start, a_round, max(regret, 0), at_rest)
+    first = Timing(n, start, watch.seconds(model.step), max(regret, 0))
+    played = model.datacollector.rounds
+    if len(played) == 1:
+        # The round was cut short, so what follows it is taken from a smaller sample.
+        if not smaller:
+            return first
+        rests = smaller[-1].at_rest if mechanism.strategyproof == "yes" else None
+        return replace(
+            smaller[-1], n=n, start=start, round=first.round, regret=first.regret, at_rest=rests
+        )
+    second = watch.seconds(model.step)
+    news = scenario.predictor.redraw and "predictions" in mechanism.reads
+    if played[1].status == "converged" and not news:
+        return replace(first, at_rest=second / n)
+    memory = max(_rounds_remembered(group.strategy) for group in world.groups)
+    # Each past round is priced, unless the reports stay as they were.
+    is_growing = memory > 2 and played[1].status != "converged"
+    growth = second / first.round * SHARE_OF_A_PAST_ROUND * is_growing
+    return replace(first, later=second / first.round, growth=growth, memory=memory)
+
+
+def _rounds_remembered(strategy: Strategy) -> float:
+    return (strategy.window or math.inf) if isinstance(strategy, FictitiousPlay) else 1
 
 
 class _CutShort(Exception):

@@ -180,7 +180,9 @@ def outcomes(
         to_first = _least_distance(first, report)
         least = cheapest + to_first
         for cluster in range(count):
-            size = spans[cluster, SIZE]
+            size, rises[cluster] = spans[cluster, SIZE], np.inf
+            if bases[cluster] > least * (1 + DOUBT):
+                continue
             rise = _distance(known.centres, cluster, report) if size else 0.0
             rises[cluster] = rise * rise * size / (size + 1) if squared else rise
             least = min(least, bases[cluster] + rises[cluster])

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.arrays import Floats, Ints, distinct
-from mechanisms.lotteries.lottery import chunks
-from mechanisms.pricing.shape import Estimate, Estimator, Shape
+from mechanisms.pricing.clusters.swaps import SitePool, cheapest_of
+from mechanisms.pricing.shape import Estimator, Shape
 from mechanisms.solvers import network as solvers
-from mechanisms.solvers.sites import BRANCHING_WORK, TIE, can_branch, first_least, in_tie_order
+from mechanisms.solvers.sites import BRANCHING_WORK, TIE, can_branch, in_tie_order
 from mechanisms.spaces.network import Network, indices
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -22,10 +22,6 @@ FEW_SITES, SMALL_NETWORK = 12, 300
 # An agent gives up on a complete list after a tenth of the work that the rule itself may spend on
 # the shorter list of the best placements alone.
 LISTING_WORK = BRANCHING_WORK / 10
-# A list from swaps keeps this many, since each needs the distances from one more site.
-MOST_SWAPS = 64
-# After so many of those, the other facilities move too.
-FOLLOWED_SWAPS = 12
 
 
 @dataclass(frozen=True)
@@ -57,7 +53,7 @@ class NetworkMedians(Shape):
         if len(sites) > FEW_SITES and len(totals) > SMALL_NETWORK:
             moved_to = network.paths.cheapest_sources(totals, TIE)
             return lambda tries: view.cost(network.nodes[moved_to[indices(tries)]])
-        return _cheapest_of(view, network, sites[:, None], totals[sites])
+        return cheapest_of(view, network, sites[:, None], totals[sites])
 
     def _listed(self, view: Viewpoint, places: Floats, counts: Ints) -> CostCurve | None:
         """Through the complete list of placements that can win, if it can be found."""
@@ -70,7 +66,7 @@ class NetworkMedians(Shape):
         found = possible_winners(
             costs, self.k, lambda chosen: network.distances(nodes[chosen], nodes).min(axis=0)
         )
-        return _cheapest_of(view, network, *found) if found else None
+        return cheapest_of(view, network, *found) if found else None
 
     def _when_all_are_served(
         self, view: Viewpoint, needed: Floats, otherwise: CostCurve | None
@@ -88,10 +84,7 @@ class NetworkMedians(Shape):
         return costs
 
     def estimator(self, reports: Floats) -> Estimator:
-        return self
-
-    def estimate(self, view: Viewpoint, standing: Floats) -> Estimate:
-        return SwapList(view, self.network, standing)
+        return SitePool(self.network, reports, self.k)
 
     def effort(self, n: int) -> float:
         listed = self.k == 1 or can_branch(len(self.network.nodes), n, self.k)
@@ -121,70 +114,3 @@ def possible_winners(
 
 def _tie_width(total: float, distances: Floats) -> float:
     return 4 * TIE * (total + distances.max())
-
-
-def _cheapest_of(view: Viewpoint, network: Network, listed: Ints, totals: Floats) -> CostCurve:
-    """The rule, were it to choose among the `listed` placements, which cost the others `totals`."""
-    used, columns = np.unique(listed, return_inverse=True)
-    sites, columns = network.nodes[used], columns.reshape(listed.shape)
-    paid = view.cost(sites)[columns].min(axis=1)
-
-    def costs(tries: Floats) -> Floats:
-        winners = [
-            first_least(totals + network.distances(sites, tries[part])[columns].min(axis=1).T)
-            for part in chunks(len(tries), columns.size)
-        ]
-        return paid[np.concatenate(winners)]
-
-    return costs
-
-
-class SwapList:
-    """An `Estimate` from the standing placement, and those that are a few swaps away from it."""
-
-    def __init__(self, view: Viewpoint, network: Network, standing: Floats) -> None:
-        from mechanisms.solvers.kernels.near_best import best_swaps
-        from mechanisms.solvers.kernels.table import swap
-
-        self._view, self._network = view, network
-        self._places, self._counts = distinct(view.others)
-        sites, costs = solvers.site_table(network, self._places, self._counts, len(standing))
-        self._listed, self._totals = np.empty((0, len(standing)), dtype=np.intp), np.empty(0)
-        self.learn(view.reports[view.agent], standing)
-        chosen = network.distances(standing, sites).argmin(axis=1)
-        swap(costs, chosen)
-        leavers, totals = best_swaps(costs, chosen)
-        apart = network.distances(sites[chosen], sites).min(axis=0)
-        hopeful = (totals - apart).argsort(kind="stable")[:MOST_SWAPS]
-        pinned = np.column_stack([costs, totals])
-        swapped = np.tile(chosen, (len(hopeful), 1))
-        swapped[np.arange(len(hopeful)), leavers[hopeful]] = hopeful
-        self._add(indices(sites)[swapped], totals[hopeful])
-        followed = hopeful[~np.isin(hopeful, chosen)][:FOLLOWED_SWAPS]
-        for site in followed:
-            # A column that only this site serves keeps it in, while the others make room.
-            placement = chosen.copy()
-            placement[leavers[site]] = site
-            pinned[:, -1] = np.where(np.arange(len(sites)) == site, 0, 2 * totals[site])
-            swap(pinned, placement)
-            self.learn(view.reports[view.agent], sites[placement])
-        self.learn(view.reports[view.agent], sites[chosen])
-
-    def _add(self, listed: Ints, totals: Floats) -> None:
-        self._listed, self._totals = (
-            np.vstack([self._listed, listed]),
-            np.append(self._totals, totals),
-        )
-
-    def costs(self, tries: Floats) -> Floats:
-        return _cheapest_of(self._view, self._network, self._listed, self._totals)(tries)
-
-    def suggestions(self) -> Floats:
-        return self._network.nodes
-
-    def explore(self, reports: Floats) -> bool:
-        return False
-
-    def learn(self, report: Floats, placement: Floats) -> None:
-        paid = self._network.distances(placement, self._places).min(axis=0)
-        self._add(indices(placement)[None], (paid @ self._counts)[None])

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from mechanisms.arrays import Floats, euclidean_distances, in_order
+from mechanisms.arrays import Floats, distinct, euclidean_distances, in_order
 from mechanisms.pricing.clusters import divisions
 from mechanisms.solvers.kernels.clusters import local_optima
 from mechanisms.what_if import Viewpoint
@@ -50,7 +50,9 @@ class Pool:
 
     def caps(self, axes: Floats) -> Floats:
         """What each point pays at the facilities that stand already."""
-        return euclidean_distances(self.first, axes.T).min(axis=0, initial=np.inf)
+        if not len(self.first):
+            return np.full(axes.shape[1], np.inf)
+        return euclidean_distances(self.first, axes.T).min(axis=0)
 
     def search(
         self, axes: Floats, seeds: Floats, starts: int, moves: int, shifts: int, most: int
@@ -117,7 +119,7 @@ class PoolEstimate:
         if not self._probed:
             self._probed = True
             self.explore(np.vstack([view.home, grid[:: 1 + len(grid) // PROBES]]))
-        found = [self._rays(), grid, view.others[:: 1 + view.n // MOST_COPIED]]
+        found = [self._rays(), distinct(grid)[0], view.others[:: 1 + view.n // MOST_COPIED]]
         return np.minimum(np.maximum(np.vstack(found), low), high)
 
     def _rays(self) -> Floats:
@@ -169,7 +171,7 @@ def _unit_grid(dimensions: int, side: int) -> Floats:
     if dimensions == 2:
         return np.mgrid[0 : 1 : side * 1j, 0 : 1 : side * 1j].reshape(2, -1).T
     scatter = np.random.default_rng(0).random((side * side, dimensions))
-    return np.vstack([scatter, np.unique(scatter.round(), axis=0)])
+    return np.vstack([scatter, scatter.round()])
 
 
 @cache

@@ -1,0 +1,174 @@
+"""The time of a turn under every rule, in every game that it allows, and the cells that stand out.
+
+A cell is a rule with a space, an objective, a strategy, sites or none, a start and a size. Its
+neighbours differ from it in one of these, other than the rule.
+"""
+
+import argparse
+import csv
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+from own_rules import AnyMedoid
+
+from agents import STRATEGIES
+from mechanisms import MECHANISMS, InputError, compilation
+from scenarios import load_scenario
+from scenarios.world import World
+from simulation import FacilityModel, pace
+
+SIZES, SITES, SECONDS_A_CELL, CLIFF = (60, 240), 20, 0.02, 30
+# A cell is only listed as a cliff from so many seconds a turn.
+NOTICEABLE = 0.002
+RULES: dict[str, Any] = {"a user's rule": AnyMedoid} | {
+    f"{name}, k = {k}" if k else name: {"name": name} | ({"k": k} if k else {})
+    for name, kind in MECHANISMS.items()
+    for k in ((1, 2, 3) if "k" in kind.defaults() else (0,))
+}
+AXES = {
+    "rule": list(RULES),
+    "space": ["line", "plane", "R3", "tree", "network"],
+    "objective": ["sum", "max"],
+    "strategy": [name for name in STRATEGIES if name != "scripted"],
+    "sites": ["anywhere", "sites"],
+    "start": ["truth", "random"],
+}
+
+
+class Cell(NamedTuple):
+    rule: str
+    space: str
+    objective: str
+    strategy: str
+    sites: str
+    start: str
+
+    def scenario(self, n: int, rounds: int = 2) -> dict[str, Any]:
+        dice = np.random.default_rng(0)
+        if dimensions := {"line": 1, "plane": 2, "R3": 3}.get(self.space):
+            space = {"dimensions": dimensions}
+            sites = dice.random((SITES, dimensions)).squeeze().tolist()
+        else:
+            grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(10, 10))
+            graph = nx.bfs_tree(grid, 45).to_undirected() if self.space == "tree" else grid
+            nx.set_edge_attributes(
+                graph, {edge: dice.uniform(1, 2) for edge in graph.edges}, "length"
+            )
+            space, sites = {"graph": graph}, dice.choice(100, SITES, replace=False).tolist()
+        return {
+            "rounds": rounds,
+            "objective": self.objective,
+            "space": space,
+            "population": {"generator": "uniform", "n": n},
+            "mechanisms": [RULES[self.rule]],
+            "agents": {"strategy": self.strategy, "start": self.start},
+            "dynamics": {"regret": "never"},
+        } | ({"sites": {"locations": sites}} if self.sites == "sites" else {})
+
+
+class Enough(Exception):
+    pass
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def turn_and_call(cell: Cell, n: int) -> tuple[float, float]:
+    """Seconds for a turn in the first two rounds, as far as they get, and for a call of the rule."""
+    marks = [(0.0, 0)]
+
+    def tick(turns: int) -> None:
+        marks.append((time.process_time(), marks[-1][1] + turns))
+        if len(marks) > 3 and marks[-1][0] - marks[1][0] > SECONDS_A_CELL:
+            raise Enough
+
+    model = FacilityModel(cell.scenario(n), _tick=tick)
+    board = next(iter(model.agents)).board
+    call = min(
+        seconds(lambda: model.mechanism.place(board.reports, board.predictions)) for _ in "ab"
+    )
+    began = time.process_time()
+    try:
+        model.run_model()
+    except Enough:
+        # The first turn also does what all the turns of a round share.
+        (first, before), (last, done) = marks[1], marks[-1]
+        return (last - first) / (done - before) + (first - began) / n, call
+    return (time.process_time() - began) / (2 * n), call
+
+
+def measured(cells: Iterator[Cell]) -> Iterator[dict[str, Any]]:
+    compilation.STEPS_WORTH_LOADING = -1
+    warm = set()
+    for cell in cells:
+        # The rule may not allow the space, or so many facilities.
+        with suppress(InputError):
+            if (kind := (cell.rule, cell.space, cell.objective, cell.sites)) not in warm:
+                warm.add(kind)
+                for n in SIZES:
+                    turn_and_call(cell, n)
+            (small, _), (turn, call) = (turn_and_call(cell, n) for n in SIZES)
+            growth = math.log(turn / small, SIZES[1] / SIZES[0])
+            figures = {"small_turn": small, "turn": turn, "calls": turn / call, "growth": growth}
+            yield cell._asdict() | {name: float(f"{value:.3g}") for name, value in figures.items()}
+
+
+def cliffs(rows: list[dict[str, Any]]) -> list[str]:
+    """For each rule, its cell that is slowest beside a neighbour whose agents search as much."""
+    turns = {Cell(*(row[axis] for axis in AXES)): float(row["turn"]) for row in rows}
+    worst: dict[str, tuple[float, str]] = {}
+    for cell, turn in turns.items():
+        for axis in ("space", "objective", "sites", "start"):
+            for value in AXES[axis] if turn >= NOTICEABLE else []:
+                ratio = turn / turns.get(cell._replace(**{axis: value}), math.inf)
+                text = f"{' | '.join(cell)}: {1e3 * turn:.3g} ms, {ratio:,.0f}× that with {value}"
+                worst[cell.rule] = max(worst.get(cell.rule, (0, "")), (ratio, text))
+    return [text for ratio, text in sorted(worst.values(), reverse=True) if ratio >= CLIFF]
+
+
+def check_warnings(rows: list[dict[str, Any]], count: int) -> None:
+    """Play some cells for about 15 s each, and hold the slow-run estimate against that."""
+    slow = [row for row in rows if 0.5 < float(row["turn"]) * SIZES[1] < 20]
+    for at in np.random.default_rng(0).permutation(len(slow))[:count]:
+        cell, a_round = Cell(*(slow[at][axis] for axis in AXES)), float(slow[at]["turn"]) * SIZES[1]
+        world = World.of(load_scenario(cell.scenario(SIZES[1], math.ceil(15 / a_round))))
+        estimate, start = pace.Forecast(world, saving=False).seconds(), time.perf_counter()
+        FacilityModel(world).run_model()
+        taken = time.perf_counter() - start
+        print(f"{' | '.join(cell)}: {taken:.0f} s, estimated {estimate:.0f} s", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "table", type=Path, help="a CSV file; cells that it has are not timed again"
+    )
+    parser.add_argument("--warnings", type=int, default=0, help="slow cells to play in full")
+    for axis, values in AXES.items():
+        parser.add_argument(f"--{axis}", nargs="+", choices=values, default=values, metavar="NAME")
+    arguments = parser.parse_args()
+    with arguments.table.open("a+", newline="") as file:
+        file.seek(0)
+        rows = list(csv.DictReader(file))
+        known = {Cell(*(row[axis] for axis in AXES)) for row in rows}
+        cells = (Cell(*values) for values in product(*(getattr(arguments, axis) for axis in AXES)))
+        for row in measured(cell for cell in cells if cell not in known):
+            csv.writer(file).writerows([row.values()] if rows else [row, row.values()])
+            file.flush()
+            rows.append(row)
+    print(f"{len(rows):,} cells. The cliffs:", *cliffs(rows), sep="\n")
+    check_warnings(rows, arguments.warnings)
+
+
+if __name__ == "__main__":
+    main()
