@@ -38,6 +38,7 @@ RUNS = Limit(1_000_000, "runs (combinations × seeds)", "split the sweep")
 TRIES = Limit(1_000_000, "tries", "search several times with different seeds")
 INSTANCES = Limit(1_000_000, "instances", "audit several times with different seeds")
 PROVEN_AGENTS = Limit(1000, "agents in a proof", "audit larger populations instead")
+WALKING_AGENTS = Limit(100_000, "agents in a walk", "use fewer, or rounding may hide a gain")
 STARTS = Limit(10_000, "starts", "use fewer")
 
 

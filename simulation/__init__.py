@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from simulation.study.claims import reproduce as reproduce
     from simulation.study.comparison import compare as compare
     from simulation.study.equilibria import equilibria as equilibria
+    from simulation.study.lower_bounds import lower_bound as lower_bound
     from simulation.study.proofs import prove as prove
     from simulation.study.sweep import sweep as sweep
     from simulation.study.worst_case import worst_case as worst_case
@@ -26,6 +27,7 @@ _MODULES = {
     "audit": "study.audit",
     "compare": "study.comparison",
     "equilibria": "study.equilibria",
+    "lower_bound": "study.lower_bounds",
     "prove": "study.proofs",
     "play": "results",
     "reproduce": "study.claims",

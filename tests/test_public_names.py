@@ -10,8 +10,8 @@ PROMISED = {
         balanced_k_median big_cluster_center coordinate_median create_mechanism geometric_median
         hausdorff_distance is_mac k_median mean_absolute_deviation social_cost""",
     "scenarios": "Predictor Scenario bundled_scenarios load_plugin load_scenario",
-    "simulation": """FacilityModel Results audit compare equilibria play prove reproduce sweep
-        worst_case""",
+    "simulation": """FacilityModel Results audit compare equilibria lower_bound play prove
+        reproduce sweep worst_case""",
 }
 
 

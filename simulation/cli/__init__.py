@@ -12,6 +12,7 @@ from mechanisms.errors import InputError
 from simulation.cli import classroom, proofs, studies
 from simulation.cli.catalogue import list_command
 from simulation.cli.encoding import spell_out_missing_letters
+from simulation.cli.lower_bound import lower_bound_command
 from simulation.cli.run import run_command
 from simulation.cli.sweep import sweep_command
 from simulation.cli.view import view_command
@@ -29,6 +30,7 @@ app.command("view")(view_command)
 app.command("list")(list_command)
 app.command("audit")(studies.audit_command)
 app.command("prove")(proofs.prove_command)
+app.command("lower-bound")(lower_bound_command)
 app.command("compare")(studies.compare_command)
 app.command("worst-case")(studies.worst_case_command)
 app.command("equilibria")(studies.equilibria_command)
