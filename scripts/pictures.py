@@ -1,4 +1,4 @@
-"""Redraw the pictures in docs/images: python -m scripts.pictures [demo places idea sweep classroom]"""
+"""Redraw the pictures in docs/images: python -m scripts.pictures [demo places idea walk sweep classroom]"""
 
 import io
 import sys
@@ -13,8 +13,9 @@ from scenarios.files.inputs import Inputs
 from scripts.screenshots import classroom_pictures
 from scripts.viewer_picture import viewer_picture
 from scripts.worked_example import draw_worked_example
-from simulation import play, sweep
+from simulation import lower_bound, play, sweep
 from simulation.output.plots.style import png
+from simulation.study.lower_bounds.picture import draw_walk
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -35,6 +36,9 @@ MAKERS: dict[str, Callable[[], dict[str, Image.Image]]] = {
     "demo": lambda: {"demo": _image(play("demo").figures()["ratio"])},
     "places": lambda: {"poland": _image(_poland())},
     "idea": lambda: {"idea": _image(draw_worked_example())},
+    "walk": lambda: {
+        "walk": _image(draw_walk(lower_bound(mechanisms="optimal", n=900).summary()["runs"][0]))
+    },
     "sweep": lambda: {
         "when-predictions-pay": _image(sweep("when-predictions-pay").figures()["heatmap"])
     },

@@ -1,5 +1,6 @@
 """What users stored with an earlier release must still open. Never edit these samples."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -39,3 +40,11 @@ def test_a_stored_classroom_exports_whole(path, cli):
     assert cli("classroom-export", "--out", "out").status == 0
     stored = pd.read_csv(path.with_suffix(".csv"))
     pd.testing.assert_frame_equal(pd.read_csv("out/reports.csv")[list(stored)], stored)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("certificate-*.json")), ids=lambda path: path.name
+)
+def test_a_stored_certificate_proves_its_bound(path, cli):
+    stated = json.loads(path.read_text())["bound"]
+    assert cli("lower-bound", "--check", path, "--json").json["bound"] == stated

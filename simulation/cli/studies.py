@@ -215,9 +215,10 @@ def reproduce_command(
 
 
 def _print_claims(findings: Findings, destination: Destination) -> None:
-    grid, notes = table_and_notes(findings)
+    grid, notes = table_and_notes(findings)[0], "\n\n".join(findings._table().notes)
     grid.columns[0].no_wrap, grid.columns[1].no_wrap, grid.leading = False, True, 1
     grid.columns[3].width = 11
     terminal.console().print(
-        grid, f"{notes}\nThe plot, and the instances in summary.json, are in {destination.folder}"
+        grid,
+        f"\n{notes}\n\nThe plot, and the instances in summary.json, are in {destination.folder}",
     )

@@ -116,6 +116,9 @@ def claims_table(summary: Summary) -> ResultTable:
         f"{sum(claim['holds'] for claim in claims)} of {len(claims)} claims hold. A bound that "
         "holds on the instances tried is evidence, not proof."
     )
-    return ResultTable(
-        "The paper's claims", ["claim", "bound", "measured", "verdict"], rows, notes=[note]
-    )
+    questions = [
+        f"Open question {at}: {each['question']} {each['known']}"
+        for at, each in enumerate(summary["open_questions"], start=1)
+    ]
+    columns = ["claim", "bound", "measured", "verdict"]
+    return ResultTable("The paper's claims", columns, rows, notes=[note, *questions])

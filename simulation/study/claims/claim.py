@@ -17,7 +17,8 @@ class Claim:
     """`measured` must stand in `relation` to `expected`.
 
     A "reference" has an unstated O(δ) term, which is taken as 0. A "counterexample" is to a literal
-    reading of the paper, and holds when its witness reproduces.
+    reading of the paper, and holds when its witness reproduces. A "question" is our own finding
+    on one of the paper's open questions.
     """
 
     name: str
@@ -25,7 +26,7 @@ class Claim:
     relation: Literal["<=", "==", ">=", ">"]
     expected: float
     method: str
-    kind: Literal["bound", "example", "reference", "counterexample"] = "bound"
+    kind: Literal["bound", "example", "reference", "counterexample", "question"] = "bound"
     witness: dict[str, Any] | None = None
 
     @property

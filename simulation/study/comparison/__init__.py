@@ -16,6 +16,7 @@ from simulation.study.comparison.plots import draw_comparison
 from simulation.study.comparison.repeating import files_to_repeat
 from simulation.study.comparison.tables import comparison_table, table_files
 from simulation.study.findings import Findings
+from simulation.study.lower_bounds.known import lower_bound_in
 
 MOST_SEEDS = 10_000
 
@@ -92,6 +93,7 @@ def compare(
         "delta": scenario.predictor.delta,
         "seed": scenario.seed,
         "seeds": seeds,
+        "lower_bound": lower_bound_in(world),
         "populations": populations["population.generator"],
         "optima_exact": all(each.optimum_exact.all() for each in played),
         "runs": runs,

@@ -1,5 +1,6 @@
 """A comparison's figures."""
 
+from fractions import Fraction
 from itertools import cycle
 from typing import Any
 
@@ -17,6 +18,7 @@ from simulation.output.plots.style import (
     short,
     styled,
 )
+from simulation.study.lower_bounds.wording import rounded_down
 
 
 def draw_comparison(summary: dict[str, Any]) -> dict[str, Figure]:
@@ -51,6 +53,9 @@ def _mean_ratios(summary: dict[str, Any]) -> Figure:
             axes.hlines(heights, low, high, color=colour)
             (entries[label],) = axes.plot(mean, heights, marker, color=colour, markersize=5)
         axes.axvline(1, color=PALE, zorder=0)
+        if bound := summary["lower_bound"]:
+            label = f"no strategyproof rule's worst case is below {rounded_down(bound, 3)}"
+            entries[label] = axes.axvline(float(Fraction(bound)), color="black", linestyle=":")
         labels = [short(run["mechanism"], 24) if axes is grid[0] else "" for run in runs]
         axes.set_yticks(range(len(runs)), labels)
         axes.set(title=population, xlabel="ratio", ylim=(len(runs) - 0.5, -0.5))

@@ -7,6 +7,7 @@ from typing import Any
 from simulation.output.notebook import ResultTable
 from simulation.output.spreadsheets import write_rows
 from simulation.phrases import counted, in_a_sentence, ratio_text
+from simulation.study.lower_bounds.wording import rounded_down
 
 COLUMNS = ["mechanism", "lies", "exact ratio", "bound", "worst found", "honest", "after play"]
 LATEX = {
@@ -41,6 +42,8 @@ def comparison_table(summary: dict[str, Any]) -> ResultTable:
         f"{counted(summary['rounds'], 'round')} of best responses.",
         f"The means are over {populations} populations, with {counted(summary['seeds'], 'seed')} each.",
     ]
+    if bound := summary["lower_bound"]:
+        notes.append(f"No strategyproof rule's worst ratio here is below {rounded_down(bound, 3)}.")
     if not summary["optima_exact"]:
         notes.append("Some optima are the best placements found, so the true ratios may be higher.")
     return ResultTable("Mechanisms side by side", COLUMNS, rows, text_columns=2, notes=notes)

@@ -3,17 +3,13 @@
 import json
 from collections import Counter
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from mechanisms.counts import floor_share
 from mechanisms.errors import InputError
 from scenarios.files.text import decode, read_bytes
 from simulation.study.lower_bounds import checker
 from simulation.study.lower_bounds.checker import Certificate, Setting
-
-SHIPPED = Path(__file__).with_name("shipped")
 
 
 def certificate_text(certificate: Certificate) -> str:
@@ -80,25 +76,3 @@ def described(certificate: Certificate) -> dict[str, Any]:
         "profiles": len(profiles),
         "lies": len(certificate["lies"]),
     }
-
-
-def best_lower_bound(k: int, objective: str, n: int, delta: float | None) -> Fraction | None:
-    """The highest ratio that a shipped certificate proves for n agents on the line, if any does.
-
-    `delta` is the share of wrong predictions, or None for rules that use no predictions.
-    """
-    wrong = n if delta is None else floor_share(delta, n)
-    # A file's name ends with its number of agents, so that only those that may apply are checked.
-    paths = SHIPPED.glob(f"{k}-{objective}-*.json")
-    facts = (_shipped(path) for path in paths if int(path.stem.rpartition("-")[2]) <= n)
-    bounds = (
-        Fraction(each["bound"])
-        for each in facts
-        if each["wrong_predictions"] <= wrong and (each["n"] == n or each["holds_for_larger_n"])
-    )
-    return max(bounds, default=None)
-
-
-@cache
-def _shipped(path: Path) -> dict[str, Any]:
-    return described(checked_file(path))

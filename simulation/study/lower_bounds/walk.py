@@ -118,7 +118,8 @@ class Walk:
         few, many = 0, self.crowds.group
         costs = {few: cost(few), many: cost(many)}
         while many - few > 1:
-            costs[middle] = cost(middle := (few + many) // 2)
+            middle = (few + many) // 2
+            costs[middle] = cost(middle)
             halves = (few, middle), (middle, many)
             few, many = min(halves, key=lambda h: (costs[h[1]] - costs[h[0]]) / (h[1] - h[0]))
         self._test_lie(after(few), self.crowds.crowd + few, report)

@@ -153,7 +153,7 @@ def _latex(blocks: list[Block]) -> str:
         theorem = theorem.replace(sign, command)
     lines = [
         *(r"\documentclass{article}", r"\usepackage{amsthm}", r"\newtheorem*{theorem}{Theorem}"),
-        *(r"\begin{document}", r"\begin{theorem}", theorem, r"\end{theorem}"),
+        *(r"\begin{document}\sloppy", r"\begin{theorem}", theorem, r"\end{theorem}"),
         *(r"\begin{proof}", body, r"\end{proof}", r"\end{document}", ""),
     ]
     return "\n".join(lines)

@@ -117,7 +117,9 @@ def test_worst_case_with_agents_who_play_and_on_a_network():
 
 
 def test_reproduce_holds_and_shows_the_literal_failures(cli):
-    claims = cli("reproduce", "--json", "--out", "out").json["claims"]
+    summary = cli("reproduce", "--json", "--out", "out").json
+    claims, kinds = summary["claims"], [claim["kind"] for claim in summary["claims"]]
+    assert (kinds.count("question"), len(summary["open_questions"])) == (4, 4)
     assert [claim["name"] for claim in claims if not claim["holds"]] == []
     assert (
         len([claim for claim in claims if claim["kind"] == "counterexample" and claim["witness"]])
