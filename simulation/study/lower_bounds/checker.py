@@ -141,7 +141,10 @@ def require_the_format(certificate: Any) -> None:
     require(isinstance(certificate, dict), "it must be a JSON object")
     version = certificate.get("format", 1)
     known = is_whole(version) and 1 <= version <= FORMAT
-    require(known, f"its format is {version!r:.20}, and this release reads format {FORMAT}")
+    require(
+        known,
+        f"its format is {version!r:.20}, but this release knows only the whole number {FORMAT}",
+    )
     for key in REQUIRED:
         require(key in certificate, f"the key {key!r} is missing")
         require(key == "facilities" or isinstance(certificate[key], list), f"{key} must be a list")

@@ -1,5 +1,6 @@
 """Handing a linear programme to HiGHS."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -44,21 +45,26 @@ def minimise_last_unknown(
     # This cost keeps the multipliers near 1, far above the solver's tolerances.
     costs = np.append(zeros[1:], equations)
     solver.addCols(count, costs, zeros, zeros + np.inf, len(entries), starts, rows, entries)
-
-    done = 0.0
-
-    def report(event: Any) -> None:
-        nonlocal done
-        share = max(done, np.tanh(event.data_out.ipm_iteration_count / USUAL_STEPS))
-        tick(share - done)
-        done = share
-
-    # These calls also let Python notice Ctrl-C.
-    solver.cbIpmInterrupt += report
-    solver.run()
-    tick(1 - done)
+    _run(solver, tick)
     # Multipliers that fall short of the best still prove a bound, so the status does not matter.
     multipliers = np.maximum(-np.array(solver.getSolution().row_dual)[equations:], 0)
     if not multipliers.any():
         raise RuntimeError(f"HiGHS found no solution: {solver.getModelStatus()}")
     return solver.getObjectiveValue() / equations, multipliers
+
+
+def _run(solver: Any, tick: Callable[[float], None]) -> None:
+    """HiGHS gets a thread of its own, so that this one can show progress and notice Ctrl-C."""
+    steps, done = {0}, 0.0
+    solver.cbIpmInterrupt += lambda event: steps.add(event.data_out.ipm_iteration_count)
+    solver.HandleUserInterrupt = True
+    thread = solver.startSolve()
+    try:
+        while not solver.wait(0.1)[0]:
+            share = math.tanh(len(steps) / USUAL_STEPS)
+            tick(share - done)
+            done = share
+    finally:
+        solver.cancelSolve()
+        thread.join()
+    tick(1 - done)

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import threading
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -67,7 +68,18 @@ def test_the_grid_certifies_a_bound_under_mac_predictions(work, least):
         True,
         0.03,
     )
-    assert (sum(ticks), min(ticks) >= 0, len(set(ticks)) > 5) == (pytest.approx(1), True, True)
+    assert (sum(ticks), min(ticks) >= 0) == (pytest.approx(1), True)
+
+
+@pytest.mark.slow
+def test_ctrl_c_stops_the_solver():
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    threads = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        lower_bound(2, _tick=interrupt)
+    assert set(threading.enumerate()) <= threads
 
 
 def test_the_written_proof_has_the_profiles_the_lies_and_the_sum(cli):
