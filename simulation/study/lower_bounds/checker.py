@@ -155,7 +155,7 @@ def require_the_format(certificate: Any) -> None:
     require(is_fraction, f'the bound {stated!r:.40} must be a fraction as text, such as "3/2"')
     k, objective, counts = Setting.of(certificate)
     require(is_whole(k) and k in (1, 2), "facilities must be 1 or 2")
-    require(objective in ("sum", "max"), 'the objective must be "sum" or "max"')
+    require(objective in ("sum", "max"), f'the objective {objective!r:.40} is not "sum" or "max"')
     require(bool(counts) and all(map(is_whole, counts)), "counts must list whole numbers")
     require(min(counts) > 0, "a head count is negative or 0")
     for key, rest in ("profiles", ["multiplier"]), ("lies", ["group", "report", "multiplier"]):
@@ -183,5 +183,9 @@ def require(holds: bool, fault: str) -> None:
 
 
 if __name__ == "__main__":
-    with open(sys.argv[1], encoding="utf-8") as file:
-        print(proven_bound(json.load(file)))
+    try:
+        with open(sys.argv[1], "rb") as file:
+            print(proven_bound(json.load(file)))
+    except (OSError, ValueError) as error:
+        print(f"not a valid certificate: {error}", file=sys.stderr)
+        sys.exit(2)

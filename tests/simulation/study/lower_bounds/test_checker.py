@@ -127,3 +127,6 @@ def test_the_checker_runs_with_nothing_but_python(tmp_path):
     (tmp_path / "mine.json").write_text(json.dumps(HALVES))
     command = [sys.executable, "-I", "-S", checker.__file__, tmp_path / "mine.json"]
     assert Fraction(subprocess.check_output(command, text=True)) == Fraction(3, 2)
+    (tmp_path / "mine.json").write_text(json.dumps(HALVES | {"bound": "2"}))
+    done = subprocess.run(command, text=True, capture_output=True, check=False)
+    assert (done.returncode, done.stdout, "proves 3/2" in done.stderr) == (2, "", True)
