@@ -11,16 +11,16 @@ from simulation.study.lower_bounds.known import best_lower_bound
 UNREVIEWED = "Nobody outside this project has reviewed the proof."
 QUESTIONS = [
     {
-        "question": "Does a deterministic rule with MAC predictions have a constant ratio for two "
-        "facilities on the line?",
+        "question": "Does a deterministic strategyproof rule with MAC predictions have a constant "
+        "ratio for two facilities on the line?",
         "known": "No: its ratio is at least about the smaller of √n and δn, and `lower-bound "
         f"--mechanism` finds the instance. {UNREVIEWED}",
     },
     {
         "question": "Can a lottery do better, perhaps by a better choice of the first facility?",
-        "known": "trim-and-choose does better than predict-and-choose in our searches, but no bound "
-        "on its ratio is proven. `lower-bound --facilities 2` proves a ratio that no lottery can "
-        f"beat. {UNREVIEWED}",
+        "known": "For small δ, trim-and-choose does better than predict-and-choose in our searches, "
+        "but no bound on its ratio is proven. `lower-bound --facilities 2` proves a ratio that no "
+        f"strategyproof lottery can beat. {UNREVIEWED}",
     },
     {
         "question": "Does it help to know which prediction belongs to which report?",
