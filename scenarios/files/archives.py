@@ -2,16 +2,16 @@
 
 import gzip
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile, ZipInfo
 
 from mechanisms.errors import InputError, blaming, unknown
 from scenarios import limits
+from scenarios.files.faults import only_one, reading
 from scenarios.files.text import read_bytes
 
 ZIP, GZIP, SHAPEFILE = b"PK\x03\x04", b"\x1f\x8b", b"\x00\x00\x27\x0a"
+DAMAGED = "not an .xlsx workbook or a whole archive ({}); fetch or save it again"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # What to look for in an archive, the most telling kinds first, so that a read-me is passed over.
 KINDS = (
@@ -46,11 +46,8 @@ def unpacked(data: bytes, name: str, layer: str | None) -> tuple[dict[str, bytes
     A file that is no archive comes back as it is. `layer` is returned too, or None if it has
     served to pick a file of the archive.
     """
-    reading = reading_archive(
-        name, "an .xlsx workbook or a whole archive", "fetch or save it again"
-    )
     if data.startswith(GZIP):
-        with reading, gzip.open(io.BytesIO(data)) as file:
+        with blaming(f"{name}:"), reading(DAMAGED), gzip.open(io.BytesIO(data)) as file:
             # Its stated size cannot be trusted, so it is measured first, a piece at a time.
             size = 0
             while piece := file.read(1 << 20):
@@ -59,7 +56,7 @@ def unpacked(data: bytes, name: str, layer: str | None) -> tuple[dict[str, bytes
             return {"": _not_nested(file.read())}, layer
     if not data.startswith(ZIP) or b"[Content_Types].xml" in data or name.endswith(".xlsx"):
         return {"": data}, layer
-    with reading, ZipFile(io.BytesIO(data)) as archive:
+    with blaming(f"{name}:"), reading(DAMAGED), ZipFile(io.BytesIO(data)) as archive:
         members = {
             PurePosixPath(member.filename): member
             for member in archive.infolist()
@@ -98,9 +95,7 @@ def _chosen(paths: list[PurePosixPath], layer: str | None) -> tuple[PurePosixPat
     first, *others = next(filter(None, by_kind))
     if layer is not None and (others or first.suffix.lower() not in (".gpkg", ".kml")):
         raise unknown("layer", layer, map(str, readable))
-    if others:
-        names = " and ".join(repr(str(path)) for path in [first, *others][:10])
-        raise InputError(f'{names} could each be meant; name one with layer = "…"')
+    only_one([str(path) for path in (first, *others)], "", 'layer = "…"')
     return first, layer
 
 
@@ -108,15 +103,3 @@ def _not_nested(data: bytes) -> bytes:
     if data.startswith((ZIP, GZIP)):
         raise InputError("it is an archive within an archive; unpack it first")
     return data
-
-
-@contextmanager
-def reading_archive(name: str, expected: str, fix: str) -> Iterator[None]:
-    """Turn any failure into an `InputError` which says that the file is not what was `expected`."""
-    with blaming(f"{name}:"):
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception as error:  # A damaged archive raises errors of a dozen kinds.
-            raise InputError(f"not {expected} ({error}); {fix}") from None

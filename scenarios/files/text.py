@@ -66,7 +66,10 @@ def decode(data: bytes, name: str, declared: str | None = None, chosen: str | No
             raise InputError(
                 f"{name}: broken at byte {getattr(error, 'start', 0)}; {fix}save it again as UTF-8"
             ) from None
-        text = _not_unicode(data, declared)
+        # Byte by byte, since a file that two programs have edited may be UTF-8 in part.
+        text = data.decode(errors="surrogateescape").translate(WINDOWS_LETTERS)
+        with suppress(LookupError, UnicodeError):
+            text = data.decode(declared) if declared else text
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
@@ -89,11 +92,3 @@ def encoding_warnings(data: bytes, text: str) -> list[str]:
         f"line {line} has {word!r}, so the file may not be Windows-1252, as which it was read. "
         'Name its code page, such as encoding = "cp1250" or "cp1251".'
     ]
-
-
-def _not_unicode(data: bytes, declared: str | None) -> str:
-    if declared:
-        with suppress(LookupError, UnicodeError):
-            return data.decode(declared)
-    # Byte by byte, since a file that two programs have edited may be UTF-8 in part.
-    return data.decode(errors="surrogateescape").translate(WINDOWS_LETTERS)

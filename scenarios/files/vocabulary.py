@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
@@ -41,8 +42,9 @@ _FLAT = (
     re.compile(f"({_AROUND_AXIS})(?:y|northing|north|hochwert)({_AROUND_AXIS})"),
 )
 _AROUND_END = "(?:node|vertex|junction|stop|station|city|town|place|zone|name|id|no|nr)*"
+# "node1" and "a_node" name an end, but "1" and "a" may be anything.
 _ENDS = tuple(
-    re.compile(f"({_AROUND_END})(?:{word}|({letter}))({_AROUND_END})")
+    re.compile(f"(?!{letter}$)({_AROUND_END})(?:{word}|{letter})({_AROUND_END})")
     for word, letter in (
         ("source|src|from|origin|orig|start|init|tail|von|u", "[a1fi]"),
         ("target|tgt|dst|to|destination|dest|end|term|head|nach|v", "[b2tj]"),
@@ -150,24 +152,17 @@ def latitude_comes_first(title: str) -> bool | None:
 
 def flat_pairs(header: Sequence[str]) -> list[Pair]:
     """The same for x and y, as in POINT_X and POINT_Y, or easting and northing."""
-
-    def rests(parts: list[str], side: int) -> Iterator[str]:
-        if found := _FLAT[side].fullmatch("".join(parts)):
-            yield "|".join(found.groups())
-
-    return _pairs(header, rests)
+    return _pairs(header, partial(_around, _FLAT))
 
 
 def end_pairs(header: Sequence[str]) -> list[Pair]:
     """The same for the ends of an edge, as in from_node_id and to_node_id."""
+    return _pairs(header, partial(_around, _ENDS))
 
-    def rests(parts: list[str], side: int) -> Iterator[str]:
-        found = _ENDS[side].fullmatch("".join(parts))
-        # "node1" and "a_node" name an end, but "1" and "a" may be anything.
-        if found and (found[1] or found[3] or not found[2]):
-            yield f"{found[1]}|{found[3]}"
 
-    return _pairs(header, rests)
+def _around(patterns: Sequence[re.Pattern[str]], parts: list[str], side: int) -> Iterator[str]:
+    if found := patterns[side].fullmatch("".join(parts)):
+        yield "|".join(found.groups())
 
 
 def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str]]) -> list[Pair]:

@@ -84,11 +84,8 @@ def _is_installed(name: str, folder: Path) -> bool:
     if spec is None:
         return False
     places = spec.submodule_search_locations or [spec.origin or ""]
-    return not any(_lies_in(place, folder) for place in places)
-
-
-def _lies_in(place: str, folder: Path) -> bool:
-    return os.path.isabs(place) and Path(place).parent.resolve() == folder.resolve()
+    folders = {Path(place).parent.resolve() for place in places if os.path.isabs(place)}
+    return folder.resolve() not in folders
 
 
 class HelperImporter(MetaPathFinder, Loader):

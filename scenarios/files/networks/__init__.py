@@ -21,9 +21,7 @@ from scenarios.schema.places import SpaceSection
 
 def wanted_edge_columns(section: SpaceSection) -> list[str]:
     """The names by which the header of an edge list is known."""
-    ends = (
-        [section.source, section.target] if section.source and section.target else SOURCE + TARGET
-    )
+    ends = [*filter(None, [section.source, section.target])] or SOURCE + TARGET
     return [*ends, *([section.length] if section.length else LENGTH_NAMES)]
 
 

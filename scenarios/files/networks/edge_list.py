@@ -60,11 +60,8 @@ def find_ends(table: Table, section: SpaceSection) -> Pair | None:
     if section.source is not None and section.target is not None:
         return table.column(section.source), table.column(section.target)
     pairs = end_pairs(table.header)
-    usual = [
-        (u, v)
-        for u, v in pairs
-        if folded(table.header[u]) in SOURCE and folded(table.header[v]) in TARGET
-    ]
+    titles = [folded(title) for title in table.header]
+    usual = [(u, v) for u, v in pairs if titles[u] in SOURCE and titles[v] in TARGET]
     if not (pairs := usual or pairs):
         return None
     # OSMnx may give the same ends twice, as u and v and as from and to.
@@ -129,15 +126,12 @@ def _read_bare(table: Table, section: SpaceSection) -> ListedNetwork:
 def _listed(table: Table, section: SpaceSection, ends: Pair, roads: Roads | None) -> ListedNetwork:
     lengths, unit = _lengths(table, section.length, ends, has_lines=roads is not None)
     if lengths is None and roads and all(roads.lines):
-        lengths, unit = (
-            np.array([sum(map(roads.measure, lines)) for lines in roads.lines]),
-            roads.unit,
-        )
+        lengths = np.array([sum(map(roads.measure, lines)) for lines in roads.lines])
+        unit = roads.unit
     listing = ListedNetwork([], counted_in=table.unit, unit=unit, directed=table.directed or None)
     listing.length = None if lengths is None else "length"
-    for row, ((line, cells), data) in enumerate(
-        zip(table.rows, _attributes(table, section), strict=True)
-    ):
+    for row, data in enumerate(_attributes(table, section)):
+        line, cells = table.rows[row]
         for end in ends:
             if not cells[end]:
                 raise table.fault(row, end, f"should name a node; {table.mend(row)}")
@@ -181,13 +175,8 @@ def _length_column(table: Table, ends: tuple[int, ...], has_lines: bool) -> int 
     column = table.find(LENGTH_NAMES[:1], "rename one")
     if column is None:
         column = table.find(LENGTH_NAMES[1:], 'name one with length = "…"')
-    numbers = [
-        title
-        for at, title in enumerate(table.header)
-        if title
-        and at not in ends
-        and any(is_measure(row[at]) for _, row in table.rows[:LOOKAHEAD])
-    ]
+    others = [(at, title) for at, title in enumerate(table.header) if title and at not in ends]
+    numbers = [title for at, title in others if any(map(is_measure, table.top(at)))]
     if column is not None:
         warn_of_unused_lengths(table.header[column], numbers, table.warnings)
         return column

@@ -4,7 +4,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from mechanisms.errors import InputError
+from mechanisms.errors import InputError, blaming
 from mechanisms.spaces.streets import LENGTH_NAMES
 from scenarios import limits
 from scenarios.files.markup import checked_xml
@@ -30,9 +30,8 @@ def read_graphml(text: str, name: str, length: str | None) -> ListedNetwork:
         )
     if not (graphs := root.findall("{*}graph")):
         raise InputError(f"{name}: not valid GraphML: it has no <graph> within <graphml>")
-    reader = _Reader(root, name)
-    reader.add(graphs[0])
-    listing = reader.finished(graphs[0])
+    with blaming(f"{name}:"):
+        listing = _listed(root, graphs[0])
     if graphs[1:]:
         listing.warnings.append(
             f"the file holds {len(graphs)} graphs, and only the first is played. "
@@ -42,71 +41,64 @@ def read_graphml(text: str, name: str, length: str | None) -> ListedNetwork:
     return listing
 
 
-class _Reader:
-    """Collects the nodes and edges of a graph and of all those within it."""
+def _listed(root: Element, graph: Element) -> ListedNetwork:
+    """The nodes and edges of a graph and of all those within it."""
+    listing, groups, two_way = ListedNetwork([], counted_in="edge"), set[str](), list[Edge]()
+    keys = root.findall("{*}key")
+    titles = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
+    defaults = [(key, text) for key in keys if (text := key.findtext("{*}default", "").strip())]
 
-    def __init__(self, root: Element, name: str) -> None:
-        self.name, self.listing = name, ListedNetwork([], counted_in="edge")
-        self.groups: list[str] = []
-        self.two_way: list[Edge] = []
-        self.titles: dict[str | None, str] = {}
-        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
-        for key in root.findall("{*}key"):
-            title = self.titles[key.get("id")] = key.get("attr.name") or key.get("id", "")
-            if default := key.findtext("{*}default", "").strip():
-                for kind, values in self.defaults.items():
-                    if key.get("for", "all") in (kind, "all"):
-                        values[title] = default
+    def data_of(element: Element, kind: str) -> dict[str, Any]:
+        usual = (pair for pair in defaults if pair[0].get("for", "all") in (kind, "all"))
+        return {titles[key.get("id")]: text for key, text in usual} | _data(element, kind, titles)
 
-    def add(self, graph: Element) -> None:
+    def add(graph: Element) -> None:
         if graph.find("{*}hyperedge") is not None:
-            raise InputError(f"{self.name}: a hyperedge has no length; replace it with plain edges")
+            raise InputError("a hyperedge has no length; replace it with plain edges")
         for node in graph.findall("{*}node"):
-            self.listing.nodes[self._required(node, "id")] = self._data(node, "node")
+            listing.nodes[_required(node, "id")] = data_of(node, "node")
             for inner in node.findall("{*}graph"):
-                self.groups.append(self._required(node, "id"))
-                self.add(inner)
+                groups.add(_required(node, "id"))
+                add(inner)
         usual = "true" if graph.get("edgedefault") == "directed" else "false"
         for element in graph.findall("{*}edge"):
-            source, target = self._required(element, "source"), self._required(element, "target")
-            edge = Edge(source, target, self._data(element, "edge"), len(self.listing.edges) + 1)
-            self.listing.edges.append(edge)
+            ends = _required(element, "source"), _required(element, "target")
+            listing.edges.append(Edge(*ends, data_of(element, "edge"), len(listing.edges) + 1))
             if element.get("directed", usual) not in ("true", "1"):
-                self.two_way.append(edge)
+                two_way.append(listing.edges[-1])
             for inner in element.findall("{*}graph"):
-                self.add(inner)
+                add(inner)
 
-    def finished(self, graph: Element) -> ListedNetwork:
-        listing = self.listing
-        listing.about = self._data(graph, "graph")
-        listing.directed = len(self.two_way) < len(listing.edges)
-        if listing.directed:
-            listing.edges += [Edge(v, u, dict(data), number) for u, v, data, number in self.two_way]
-        # A group that no edge touches is only a frame around its nodes.
-        for group in set(self.groups) - {end for edge in listing.edges for end in edge[:2]}:
-            del listing.nodes[group]
-        return listing
+    add(graph)
+    listing.about, listing.directed = data_of(graph, "graph"), len(two_way) < len(listing.edges)
+    if listing.directed:
+        listing.edges += [Edge(v, u, dict(data), number) for u, v, data, number in two_way]
+    # A group that no edge touches is only a frame around its nodes.
+    for group in groups - {end for edge in listing.edges for end in edge[:2]}:
+        del listing.nodes[group]
+    return listing
 
-    def _required(self, element: Element, attribute: str) -> str:
-        if (value := element.get(attribute)) is None:
-            kind = element.tag.rpartition("}")[2]
-            raise InputError(f"{self.name}: not valid GraphML: a <{kind}> has no {attribute}")
-        return value
 
-    def _data(self, element: Element, kind: str) -> dict[str, Any]:
-        found: dict[str, Any] = dict(self.defaults[kind])
-        for data in element.findall("{*}data"):
-            if (key := data.get("key")) not in self.titles:
-                raise InputError(f"{self.name}: not valid GraphML: no <key> declares {key!r:.40}")
-            if not len(data):
-                found[self.titles[key]] = (data.text or "").strip()
-                continue
-            # yEd keeps labels and positions in elements of its own.
-            if (box := data.find(".//{*}Geometry")) is not None:
-                found |= {"x": box.get("x"), "y": box.get("y")}
-            if label := data.findtext(f".//{{*}}{kind.title()}Label", "").strip():
-                found["label"] = label
-        return found
+def _required(element: Element, attribute: str) -> str:
+    if (value := element.get(attribute)) is None:
+        kind = element.tag.rpartition("}")[2]
+        raise InputError(f"not valid GraphML: a <{kind}> has no {attribute}")
+    return value
+
+
+def _data(element: Element, kind: str, titles: dict[str | None, str]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for data in element.findall("{*}data"):
+        if (key := data.get("key")) not in titles:
+            raise InputError(f"not valid GraphML: no <key> declares {key!r:.40}")
+        if not len(data):
+            found[titles[key]] = (data.text or "").strip()
+        # yEd keeps labels and positions in elements of its own.
+        if (box := data.find(".//{*}Geometry")) is not None:
+            found |= {"x": box.get("x"), "y": box.get("y")}
+        if label := data.findtext(f".//{{*}}{kind.title()}Label", "").strip():
+            found["label"] = label
+    return found
 
 
 def _choose_length(listing: ListedNetwork, named: str | None) -> None:

@@ -60,11 +60,9 @@ def _by_names(table: Table) -> Table | None:
                     f'{table.name}: {square} no row is called {title!r:.40}; set skip = ["{title}"]'
                 )
         if is_exact:
-            header = [table.header[other] for other in (at, *columns)]
-            rows = [
-                (line, [cells[other] for other in (at, *columns)]) for line, cells in table.rows
-            ]
-            return replace(table, header=header, rows=rows)
+            kept = (at, *columns)
+            rows = [(line, [cells[other] for other in kept]) for line, cells in table.rows]
+            return replace(table, header=[table.header[other] for other in kept], rows=rows)
     return None
 
 

@@ -11,7 +11,7 @@ from mechanisms.arrays import Floats
 from mechanisms.errors import InputError, blaming
 from scenarios import limits
 from scenarios.files.networks.edges import Edge, ListedNetwork
-from scenarios.files.shapes import WKT, read_wkt
+from scenarios.files.shapes import read_wkt
 from scenarios.files.tables.table import Table
 from scenarios.maps.projection import great_circles
 from scenarios.maps.systems import CoordinateSystem
@@ -69,21 +69,21 @@ class Roads:
         listing = ListedNetwork([], counted_in=table.unit, directed=False, unit=self.unit)
         for row, (lines, vertices) in enumerate(zip(self.lines, keys, strict=True)):
             pieces = []
-            for line, line_keys in zip(lines, vertices, strict=True):
-                inner = [at for at in range(1, len(line) - 1) if uses[line_keys[at]] > 1]
+            for line, at_line in zip(lines, vertices, strict=True):
+                inner = [at for at in range(1, len(line) - 1) if uses[at_line[at]] > 1]
                 for start, end in pairwise([0, *inner, len(line) - 1]):
-                    ends = [
-                        nodes.setdefault(line_keys[at], str(len(nodes) + 1)) for at in (start, end)
-                    ]
-                    pieces.append(
-                        (ends, line[start : end + 1], self.measure(line[start : end + 1]))
+                    u, v = (
+                        nodes.setdefault(at_line[at], str(len(nodes) + 1)) for at in (start, end)
                     )
-            whole = sum(length for *_, length in pieces)
-            for (source, target), piece, length in pieces:
-                if lengths is not None:
-                    length = float(lengths[row]) * (length / whole if whole else 1)
-                attributes = data[row] | {"length": length, "geometry": piece}
-                listing.edges.append(Edge(source, target, attributes, table.rows[row][0]))
+                    piece = line[start : end + 1]
+                    attributes = data[row] | {"length": self.measure(piece), "geometry": piece}
+                    pieces.append(Edge(u, v, attributes, table.rows[row][0]))
+            if lengths is not None:
+                whole = sum(edge.data["length"] for edge in pieces)
+                for edge in pieces:
+                    share = edge.data["length"] / whole if whole else 1
+                    edge.data["length"] = float(lengths[row]) * share
+            listing.edges += pieces
             limits.EDGES.check(len(listing.edges), table.name)
         self._place(listing, {node: place for place, node in nodes.items()})
         listing.notes.append("The lines are joined wherever they share a vertex.")
@@ -107,29 +107,26 @@ def roads_of(table: Table, chosen: str | None) -> Roads | None:
     crs = chosen or stated
     if crs in (None, "flat"):
         return Roads(lines, False)
-    with blaming(f"{table.name}:"):
-        is_angular = crs in ("degrees", "radians", "EPSG:4326")
-        system = (
-            None if is_angular else CoordinateSystem.named(str(crs), by_user=chosen is not None)
-        )
+    if crs == "radians":
+        lines = [[np.degrees(line) for line in parts] for parts in lines]
+    elif crs not in ("degrees", "EPSG:4326"):
+        with blaming(f"{table.name}:"):
+            system = CoordinateSystem.named(str(crs), by_user=chosen is not None)
+        lines = [[system.to_degrees(line)[:, ::-1] for line in parts] for parts in lines]
     for row, parts in enumerate(lines):
-        if system or crs == "radians":
-            parts = [
-                system.to_degrees(line)[:, ::-1] if system else np.degrees(line) for line in parts
-            ]
         if not all((np.abs(line) <= [360, 90]).all() for line in parts):
             raise InputError(
                 f"{table.name}, {table.where([row])[0]}: the line lies off the Earth; name its "
                 'system, such as crs = "EPSG:25832", or set crs = "flat"'
             )
-        lines[row] = parts
     return Roads(lines, True)
 
 
 def _written_lines(table: Table) -> tuple[list[list[Floats]], str | None]:
     for column in range(len(table.header)):
-        starts = (WKT.match(cells[column][:80]) for _, cells in table.rows[:20])
-        if first := next((found for found in starts if found and "LINE" in found[2].upper()), None):
+        if first := next(
+            (found for found in table.wkt(column) if "LINE" in found[2].upper()), None
+        ):
             try:
                 lines = [read_wkt(cell).lines if cell else [] for cell in table.cells(column)]
             except InputError:

@@ -45,9 +45,8 @@ def _described(listing: ListedNetwork, groups: list[list[str]]) -> str:
         return f"{name!r:.40} ({listing.counted_in} {number})"
 
     named = "; ".join(" and ".join(map(first_use, names[:3])) for names in groups[:MOST_NAMED])
-    return named + f"; and {len(groups) - MOST_NAMED:,} more such names" * (
-        len(groups) > MOST_NAMED
-    )
+    more = len(groups) - MOST_NAMED
+    return named + f"; and {more:,} more such names" * (more > 0)
 
 
 def _merge(listing: ListedNetwork, groups: list[list[str]]) -> None:

@@ -1,5 +1,6 @@
 """A table as places: their coordinates, names and weights, and what looks wrong with them."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,13 +59,11 @@ def read_places(table: Table, section: PointsSection, weight: str | None = None)
         doubts.warn_of_slips(table, places.points, keep)
     elif are_people and not (section.crs or axes.crs) and places.unit in (None, "m"):
         doubts.warn_of_mercator(table, axes.columns, places.points[usual])
-    if not (section.crs or axes.crs or table.geometry == "degrees" or places.unit):
-        if places.geographic:
-            doubts.warn_of_radians(table, axes.columns, places.points)
-        elif are_people:
-            doubts.warn_of_flat_degrees(
-                table, axes.columns, places.points[usual], names_at is not None
-            )
+    is_stated = section.crs or axes.crs or table.geometry == "degrees" or places.unit
+    if places.geographic and not is_stated:
+        doubts.warn_of_radians(table, axes.columns, places.points)
+    elif are_people and not is_stated:
+        doubts.warn_of_flat_degrees(table, axes.columns, places.points[usual], names_at is not None)
     if are_people and weight is None:
         rows.warn_of_unused_weights(table, axes.columns)
     names = None if names_at is None else table.cells(names_at)
@@ -73,10 +72,10 @@ def read_places(table: Table, section: PointsSection, weight: str | None = None)
 
 def _located(table: Table, axes: Coordinates, chosen: str | None) -> Places:
     """The coordinates, in the system that the scenario has `chosen` or else the file states."""
-    if chosen is None and axes.in_degrees:
-        _warn_of_mislabelled_degrees(table, axes.crs)
-        return _in_degrees(table, axes.columns)
-    crs = chosen or axes.crs
+    crs = chosen or ("degrees" if axes.in_degrees else axes.crs)
+    if chosen is None and axes.in_degrees and axes.crs:
+        with suppress(InputError):
+            _warn_of_mislabelled_degrees(table, axes.crs)
     if crs in (None, "flat"):
         return _flat(table, axes.columns)
     if len(axes.columns) < 2:
@@ -84,7 +83,8 @@ def _located(table: Table, axes: Coordinates, chosen: str | None) -> Places:
     # A third coordinate is a height.
     columns = axes.columns[:2]
     if crs in ("degrees", "EPSG:4326"):
-        return _in_degrees(table, columns)
+        lon, lat = columns
+        return Places(read_degrees(table, lat, lon), True, [table.header[lat], table.header[lon]])
     flat, may_stay = _flat(table, columns), table.may_stay_flat and chosen is None
     if crs == "radians":
         return _converted(table, columns, np.degrees(flat.points[:, ::-1]), None)
@@ -106,16 +106,12 @@ def _located(table: Table, axes: Coordinates, chosen: str | None) -> Places:
     return places
 
 
-def _warn_of_mislabelled_degrees(table: Table, crs: str | None) -> None:
-    try:
-        if crs is None or not CoordinateSystem.named(crs).is_projected:
-            return
-    except InputError:
-        return
-    table.warnings.append(
-        f"the file states the system {crs!r:.60}, but its numbers are small enough for degrees, and "
-        f'are played as such. Set crs = "{crs:.60}", or confirm with crs = "degrees".'
-    )
+def _warn_of_mislabelled_degrees(table: Table, crs: str) -> None:
+    if CoordinateSystem.named(crs).is_projected:
+        table.warnings.append(
+            f"the file states the system {crs!r:.60}, but its numbers are small enough for degrees, and "
+            f'are played as such. Set crs = "{crs:.60}", or confirm with crs = "degrees".'
+        )
 
 
 def _flat(table: Table, columns: list[int]) -> Places:
@@ -125,15 +121,10 @@ def _flat(table: Table, columns: list[int]) -> Places:
     return Places(points, False, titles, unit=units.pop() if len(units) == 1 else None)
 
 
-def _in_degrees(table: Table, columns: list[int]) -> Places:
-    lon, lat = columns
-    return Places(read_degrees(table, lat, lon), True, [table.header[lat], table.header[lon]])
-
-
 def _converted(
     table: Table, columns: list[int], degrees: Floats, system: CoordinateSystem | None
 ) -> Places:
-    if (off := np.flatnonzero(~(np.abs(degrees) <= [90 + 1e-4, 360]).all(axis=1))).size:
-        within = system.title if system else "radians"
-        raise table.fault(off[0], columns[1], f"lies off the Earth in {within}; is crs right?")
+    is_off = ~(np.abs(degrees) <= [90 + 1e-4, 360]).all(axis=1)
+    within = system.title if system else "radians"
+    table.refuse(is_off, columns[1], f"lies off the Earth in {within}; is crs right?")
     return Places(degrees, True, [table.header[at] for at in columns], system)

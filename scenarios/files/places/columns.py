@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.errors import InputError
+from scenarios.files.faults import only_one
 from scenarios.files.places.degrees import MARKED, angles
 from scenarios.files.places.pairs import holds_pairs, split_pairs
 from scenarios.files.shapes import WKT, read_wkt
@@ -78,7 +79,7 @@ def filled_columns(table: Table, weight: int | None) -> tuple[list[int], list[in
 
 def _named(table: Table, columns: list[int]) -> Coordinates:
     """Flat coordinates, unless they are called latitude and longitude."""
-    if len(columns) == 1 and _holds_wkt(table, columns[0]):
+    if len(columns) == 1 and table.wkt(columns[0]):
         return _from_wkt(table, columns[0])
     if len(columns) == 1 and holds_pairs(table, columns[0]):
         return Coordinates(split_pairs(table, columns[0], is_confirmed=True), True)
@@ -109,7 +110,7 @@ def _by_header(table: Table) -> Coordinates | None:
     counter = _row_counter(table)
     header = ["" if at == counter else title for at, title in enumerate(table.header)]
     degrees, flat = degree_pairs(header), flat_pairs(header)
-    wkt = next((at for at in range(len(header)) if _holds_wkt(table, at)), None)
+    wkt = next((at for at in range(len(header)) if table.wkt(at)), None)
     has_y = "y" in map(folded, header)
     if counter is not None and (flat or (not has_y and (degrees or wkt is not None))):
         table.header[counter], counter = "", None
@@ -124,7 +125,7 @@ def _by_header(table: Table) -> Coordinates | None:
         for pair in degrees:
             if _compared(table, (x, y), pair) == "same":
                 return Coordinates([pair[1], pair[0]], True)
-        if _has_degree_signs(table, x):
+        if any(map(MARKED.search, table.top(x))):
             return Coordinates([x, y], True)
     if x is not None:
         for title in table.header if y is None else ():
@@ -137,19 +138,11 @@ def _by_header(table: Table) -> Coordinates | None:
             found = " and ".join("/".join(repr(header[at]) for at in pair) for pair in pairs[:5])
             raise InputError(f"{table.name}: {found} could each be meant; {NAMING}")
         return Coordinates([*reversed(pairs[0])], True) if degrees else Coordinates([*pairs[0]])
-    return _from_pairs(table) if wkt is None else _from_wkt(table, wkt)
-
-
-def _from_pairs(table: Table) -> Coordinates | None:
-    columns = [at for at, title in enumerate(table.header) if title and holds_pairs(table, at)]
-    if len(columns) > 1:
-        found = " and ".join(repr(table.header[at]) for at in columns[:5])
-        raise InputError(
-            f'{table.name}: {found} could each be meant; name one with columns = ["…"]'
-        )
-    return (
-        Coordinates(split_pairs(table, columns[0], is_confirmed=False), True) if columns else None
-    )
+    if wkt is not None:
+        return _from_wkt(table, wkt)
+    paired = [at for at, title in enumerate(table.header) if title and holds_pairs(table, at)]
+    only_one([table.header[at] for at in paired], f"{table.name}: ", 'columns = ["…"]')
+    return Coordinates(split_pairs(table, paired[0], is_confirmed=False), True) if paired else None
 
 
 def _row_counter(table: Table) -> int | None:
@@ -163,21 +156,20 @@ def _row_counter(table: Table) -> int | None:
 def _warn_of_other_axes(
     table: Table, x: int, y: int | None, degrees: list[Pair], flat: list[Pair], counter: int | None
 ) -> None:
-    played = " and ".join(repr(table.header[at]) for at in (x, y) if at is not None)
-    confirm = ", ".join(f'"{table.header[at]}"' for at in (x, y) if at is not None)
+    titles = [table.header[at] for at in (x, y) if at is not None]
+    played, confirm = " and ".join(map(repr, titles)), '", "'.join(titles)
     if degrees:
         lat, lon = (table.header[at] for at in degrees[0])
         doubt = f'To play the degrees beside it, set lat = "{lat}" and lon = "{lon}"'
     elif y is None and flat:
-        doubt = 'To play the plane, set columns = ["{}", "{}"]'.format(
-            *(table.header[at] for at in flat[0])
-        )
+        east, north = (table.header[at] for at in flat[0])
+        doubt = f'To play the plane, set columns = ["{east}", "{north}"]'
     elif y is None and x == counter and table.cells(x)[:3] == ["1", "2", "3"] and table.header[1:]:
         doubt = f"It seems only to count the rows, so {NAMING}"
     else:
         return
     table.warnings.append(
-        f"the places are read from {played}. {doubt}; or else confirm with columns = [{confirm}]."
+        f'the places are read from {played}. {doubt}; or else confirm with columns = ["{confirm}"].'
     )
 
 
@@ -202,14 +194,6 @@ def _compared(table: Table, flat: Pair, degrees: Pair) -> str:
     return "projected" if np.median(np.hypot(x, y)) > 1000 else "other"
 
 
-def _has_degree_signs(table: Table, column: int) -> bool:
-    return any(MARKED.search(cells[column]) for _, cells in table.rows[:LOOKAHEAD])
-
-
-def _holds_wkt(table: Table, column: int) -> bool:
-    return any(WKT.match(cells[column][:80]) for _, cells in table.rows[:20])
-
-
 def _from_wkt(table: Table, column: int) -> Coordinates:
     """Add a column for each coordinate of the shapes. They are degrees if they could be."""
     shapes = []
@@ -222,9 +206,7 @@ def _from_wkt(table: Table, column: int) -> Coordinates:
     if len(stated) > 1:
         raise InputError(f"{table.name}: its shapes have different SRIDs; convert them to one")
     crs = f"EPSG:{stated.pop()}" if stated - {"4326", "0"} else None
-    corners = np.array([point for shape in shapes for point in shape.positions(False)]).reshape(
-        -1, 2
-    )
+    corners = np.reshape([point for shape in shapes for point in shape.positions(False)], (-1, 2))
     could_be = (np.abs(corners) <= [360, 90]).all() and ("4326" in stated or (corners % 1).any())
     in_degrees, first = crs is None and bool(could_be), len(table.header)
     table.header.extend([table.title(column)] * 2)

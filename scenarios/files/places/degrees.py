@@ -28,10 +28,8 @@ def read_degrees(table: Table, lat: int, lon: int) -> Floats:
             else "are lat and lon swapped?"
         )
         raise table.fault(rows[0], lat, f"is not a latitude (-90 to 90); {fix}")
-    if (rows := np.flatnonzero((degrees[:, 1] < -180) | (degrees[:, 1] > 360))).size:
-        raise table.fault(
-            rows[0], lon, f"is not a longitude (-180 to 180, or 0 to 360); {table.mend(rows[0])}"
-        )
+    is_off = (degrees[:, 1] < -180) | (degrees[:, 1] > 360)
+    table.refuse(is_off, lon, "is not a longitude (-180 to 180, or 0 to 360); {}")
     return degrees
 
 
@@ -41,8 +39,7 @@ def _signed(table: Table, column: int, partner: int, axis: int) -> Floats:
     if not (values % 1).any():
         for place, at in enumerate(finer_columns(table.header, column), start=1):
             parts = table.numbers(at, "degrees")
-            if (rows := np.flatnonzero((parts < 0) | (parts > 60))).size:
-                raise table.fault(rows[0], at, f"is not from 0 to 60; {table.mend(rows[0])}")
+            table.refuse((parts < 0) | (parts > 60), at, "is not from 0 to 60; {}")
             values += np.copysign(parts / 60**place, values)
     if (backward := _hemispheres(table, column, axis)) is not None:
         return np.where(backward, -np.abs(values), values)
@@ -59,10 +56,8 @@ def _hemispheres(table: Table, column: int, axis: int) -> list[bool] | None:
             continue
         cells = [cell.casefold() for cell in table.cells(at)]
         if any(cell in backward or cell in forward for cell in cells):
-            for row, cell in enumerate(cells):
-                if cell not in (*forward, *backward, ""):
-                    sides = ("N or S", "E or W")[axis]
-                    raise table.fault(row, at, f"should be {sides}; {table.mend(row)}")
+            is_other = [cell not in (*forward, *backward, "") for cell in cells]
+            table.refuse(is_other, at, f"should be {('N or S', 'E or W')[axis]}; {{}}")
             return [cell in backward for cell in cells]
     return None
 

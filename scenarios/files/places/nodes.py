@@ -37,9 +37,7 @@ def read_nodes(
         else:
             rows.leave_out_weightless(table, weights_at)
     found = [nodes.find(cell) for cell in table.cells(column)]
-    if None in found:
-        row = found.index(None)
-        raise table.fault(row, column, f"is not a node of the network; {table.mend(row)}")
+    table.refuse([at is None for at in found], column, "is not a node of the network; {}")
     weights = None if weights_at is None else rows.read_weights(table, weights_at)
     return Places(
         nodes.network.nodes[np.array(found)], False, [table.header[column]], weights=weights

@@ -2,7 +2,7 @@
 
 import re
 
-from scenarios.files.tables.table import LOOKAHEAD, MISSING, NumberCell, Table
+from scenarios.files.tables.table import MISSING, NumberCell, Table
 from scenarios.files.vocabulary import latitude_comes_first
 
 _DECIMAL = r"([+-]?\d{1,3}(?:\.\d+)?)"
@@ -11,10 +11,8 @@ PAIR = re.compile(rf"(c\(|\[|\()? ?{_DECIMAL} ?, ?{_DECIMAL} ?[)\]]?", re.ASCII)
 
 def holds_pairs(table: Table, column: int) -> bool:
     """Without two points, "3,14" or "1,234.5" would be one number."""
-    top = [cells[column] for _, cells in table.rows[:LOOKAHEAD]]
-    filled = [cell for cell in top if cell.casefold() not in MISSING]
-    pairs = sum(cell.count(".") == 2 and bool(PAIR.fullmatch(cell)) for cell in filled)
-    return 2 * pairs > len(filled)
+    top = table.top(column)
+    return 2 * sum(cell.count(".") == 2 and bool(PAIR.fullmatch(cell)) for cell in top) > len(top)
 
 
 def split_pairs(table: Table, column: int, is_confirmed: bool) -> list[int]:

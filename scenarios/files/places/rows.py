@@ -43,10 +43,9 @@ def leave_out_weightless(table: Table, column: int) -> None:
 
 def read_weights(table: Table, column: int) -> Floats:
     weights = table.numbers(column, "count")
-    if (rows := np.flatnonzero(np.diff([number for number, _ in table.rows]) == 0)).size:
-        raise table.fault(rows[0], column, "is one weight for several points; split the MultiPoint")
-    if (rows := np.flatnonzero(weights < 0)).size:
-        raise table.fault(rows[0], column, "is negative, which a weight cannot be")
+    is_shared = np.diff([number for number, _ in table.rows]) == 0
+    table.refuse(is_shared, column, "is one weight for several points; split the MultiPoint")
+    table.refuse(weights < 0, column, "is negative, which a weight cannot be")
     if not weights.any():
         raise InputError(f"{table.name}: every weight in {table.header[column]!r} is 0")
     return weights

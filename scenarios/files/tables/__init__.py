@@ -1,4 +1,4 @@
-"""The one reader of tables. docs/files.md states what it reads and what it refuses."""
+"""Telling files apart by their content, and passing each to the reader of its format."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -74,11 +74,8 @@ def _by_kind(
                 f'Confirm with crs = "{table.geometry}", or name the system by its EPSG code.'
             )
         return table
-    text = (
-        ""
-        if data.startswith(ZIP)
-        else decode(data, name, declared_encoding(data), section.encoding)
-    )
+    declared = declared_encoding(data)
+    text = "" if data.startswith(ZIP) else decode(data, name, declared, section.encoding)
     if root_name(text) == "kml":
         kml = checked_xml(text, name, "KML", {"Placemark": limits.ROWS})
         return read_layer({".kml": kml.encode()}, name, layer, None, of_edges)
@@ -90,7 +87,7 @@ def _by_kind(
 
         return read_workbook(data, name, names, section.sheet)
 
-    doubts = [] if section.encoding or declared_encoding(data) else encoding_warnings(data, text)
+    doubts = [] if section.encoding or declared else encoding_warnings(data, text)
     if is_tntp(text):
         table = read_tntp(text, name)
     elif root_name(text) == "graphml" or text[:1000].lstrip().startswith(("<?", "<!")):

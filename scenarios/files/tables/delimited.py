@@ -40,7 +40,8 @@ def read_delimited(text: str, name: str, names: set[str], of_edges: bool = False
             rows, gaps = _rows(text, name, delimiter)
         except InputError:
             # Tab-separated files, such as GeoNames', often treat a quote like any other letter.
-            rows, gaps = _unquoted_rows(text), []
+            split = ([*map(trimmed, line.split("\t"))] for line in text.split("\n"))
+            rows, gaps = [row for row in enumerate(split, start=1) if any(row[1])], []
             if delimiter != "\t" or len({len(cells) for _, cells in rows}) != 1:
                 raise
     table = with_header(name, rows, names, delimiter=delimiter)
@@ -61,12 +62,6 @@ def _rows(text: str, name: str, delimiter: str) -> tuple[list[Row], list[int]]:
         elif written[0].strip() == '""':
             gaps.append(line)
     return rows, gaps
-
-
-def _unquoted_rows(text: str) -> list[Row]:
-    lines = enumerate(text.split("\n"), start=1)
-    rows = ((number, [*map(trimmed, line.split("\t"))]) for number, line in lines)
-    return [row for row in rows if any(row[1])]
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 
 from mechanisms.errors import InputError, blaming
 from scenarios.files.shapes import shape_of
-from scenarios.files.tables.features import Feature, feature_table, fits_degrees
+from scenarios.files.tables.features import feature_table, fits_degrees
 from scenarios.files.tables.table import Table
 
 # Longitude and latitude, by the standard. GIS programs may name another system under "crs".
@@ -37,19 +37,17 @@ def read_geojson(text: str, name: str) -> Table:
     features = []
     for number, feature in enumerate(listed, start=1):
         with blaming(f"{name}, feature {number}:"):
-            features.append(_feature(feature))
+            if not isinstance(feature, dict):
+                raise InputError("it has no point; give it one, or remove it")
+            shape, properties = (
+                shape_of(feature.get("geometry", feature)),
+                feature.get("properties"),
+            )
+        features.append((shape, properties if isinstance(properties, dict) else {}))
     crs = _system(whole.get("crs"))
     # Other systems are in degrees too, such as NAD83, so the numbers decide.
     table = feature_table(name, features, crs, crs is None or fits_degrees(features))
     return replace(table, may_stay_flat=not table.shapes)
-
-
-def _feature(feature: Any) -> Feature:
-    if not isinstance(feature, dict):
-        raise InputError("it has no point; give it one, or remove it")
-    properties = feature.get("properties")
-    shape = shape_of(feature.get("geometry", feature))
-    return shape, properties if isinstance(properties, dict) else {}
 
 
 def _system(crs: Any) -> str | None:

@@ -1,19 +1,17 @@
 """Shapefiles, GeoPackages and KML, which GDAL reads for us through pyogrio."""
 
 import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from mechanisms.errors import InputError, blaming, unknown
+from mechanisms.errors import InputError, blaming
 from scenarios import limits
 from scenarios.files.archives import SHAPEFILE
+from scenarios.files.faults import only_one, reading
 from scenarios.files.shapes import shape_of
 from scenarios.files.tables.features import Feature, feature_table, fits_degrees
 from scenarios.files.tables.geopackage import confine
-from scenarios.files.tables.table import Table, folded
+from scenarios.files.tables.table import Table, called
 from scenarios.maps.systems import INSTALL_GIS, check_self_contained
 
 KINDS = {".shp": "a shapefile", ".gpkg": "a GeoPackage", ".kml": "KML"}
@@ -37,7 +35,8 @@ def read_layer(
             raise InputError(
                 "a shapefile is several files; keep its .shx, .dbf and .prj beside the .shp"
             )
-        with tempfile.TemporaryDirectory() as folder, _faults(KINDS[suffix], folder):
+        damaged = f"it cannot be read as {KINDS[suffix]} ({{}}); export it again"
+        with tempfile.TemporaryDirectory() as folder, reading(damaged, folder):
             check_self_contained(parts.get(".prj", b"").decode(errors="replace"))
             for key, data in parts.items():
                 Path(folder, f"layer{key}").write_bytes(KML_START + data if key == ".kml" else data)
@@ -56,13 +55,10 @@ def read_layer(
 def _chosen(layers: Any, wanted: str | None, lines: bool, together: bool) -> list[str]:
     kinds = {str(title): str(kind) for title, kind in layers if kind is not None}
     if wanted is not None:
-        if found := [title for title in kinds if folded(title) == folded(wanted)]:
-            return found[:1]
-        raise unknown("layer", wanted, kinds)
+        return [called(wanted, kinds, "layer")]
     fitting = [title for title, kind in kinds.items() if ("Line" in kind) == lines] or list(kinds)
-    if len(fitting) > 1 and not together:
-        titles = " and ".join(map(repr, fitting[:10]))
-        raise InputError(f'the layers {titles} could each be meant; name one with layer = "…"')
+    if not together:
+        only_one(fitting, "the layers ", 'layer = "…"')
     return fitting
 
 
@@ -86,20 +82,3 @@ def _read(path: Path, layer: str, encoding: str | None, features: list[Feature])
         features.append((shape, dict(zip(map(str, meta["fields"]), cells, strict=True))))
     crs = meta["crs"]
     return None if not crs or "Undefined" in crs else crs
-
-
-@contextmanager
-def _faults(kind: str, folder: str) -> Iterator[None]:
-    try:
-        # GDAL warns of what it passes over, such as styles and measures.
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except UnicodeError:
-        raise InputError(
-            'its text cannot be read; name the code page with encoding = "…"'
-        ) from None
-    except Exception as error:  # GDAL and GEOS raise errors of many kinds.
-        cause = str(error).replace(folder, "").split(";")[0]
-        raise InputError(f"it cannot be read as {kind} ({cause:.200}); export it again") from None

@@ -2,15 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mechanisms.arrays import LARGEST_COORDINATE, Floats
 from mechanisms.errors import InputError, unknown
-from scenarios.files.shapes import Geometry
+from scenarios.files.shapes import WKT, Geometry
 from scenarios.files.text import GARBLED
 
 Row = tuple[int, list[str]]
@@ -56,6 +57,14 @@ def trimmed(text: str) -> str:
 def folded(name: str) -> str:
     """A header without its case, padding and invisible characters."""
     return " ".join(re.sub("[\ufeff\u200b]", "", trimmed(name)).split()).casefold()
+
+
+def called(wanted: str, titles: Collection[str], what: str) -> str:
+    """The title of the sheet or layer that the user asked for."""
+    for title in titles:
+        if folded(title) == folded(wanted):
+            return title
+    raise unknown(what, wanted, titles)
 
 
 @dataclass(frozen=True)
@@ -105,11 +114,19 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows]
 
+    def top(self, column: int) -> list[str]:
+        """The first cells that are filled, by which a column's kind is judged."""
+        return [
+            row[column] for _, row in self.rows[:LOOKAHEAD] if row[column].casefold() not in MISSING
+        ]
+
     def holds_numbers(self, column: int) -> bool:
         """Whether most of the first cells that are filled hold a number."""
-        top = [cells[column] for _, cells in self.rows[:LOOKAHEAD]]
-        filled = [cell for cell in top if cell.casefold() not in MISSING]
-        return 2 * sum(bool(NUMERIC.fullmatch(cell)) for cell in filled) > len(filled)
+        return 2 * sum(map(bool, map(NUMERIC.fullmatch, top := self.top(column)))) > len(top)
+
+    def wkt(self, column: int) -> list[re.Match[str]]:
+        """The well-known text in the first rows."""
+        return [found for _, row in self.rows[:20] if (found := WKT.match(row[column][:80]))]
 
     def skip(self, entries: Sequence[int | str]) -> None:
         """Leave out rows by their number in the file, and columns by name."""
@@ -156,6 +173,11 @@ class Table:
         """The advice for a faulty row."""
         return f"correct it, or leave the {self.unit} out with skip = [{self.rows[row][0]}]"
 
+    def refuse(self, faulty: ArrayLike, column: int, cause: str) -> None:
+        """Raise the error for the first `faulty` row, if any. {} in `cause` stands for the advice."""
+        for row in np.flatnonzero(faulty).tolist():
+            raise self.fault(row, column, cause.replace("{}", self.mend(row)))
+
     def numbers(self, column: int, kind: Kind = "length") -> Floats:
         """A column as numbers. Its `kind` helps to tell whether 1,234 means 1234."""
         decimal = self._decimal_mark(column, kind)
@@ -171,8 +193,9 @@ class Table:
                 if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
                     raise self.fault(row, column, f"is not a number; {self.mend(row)}")
             values[row] = float(text)
-        if (beyond := np.flatnonzero(np.abs(values) > LARGEST_COORDINATE)).size:
-            raise self.fault(beyond[0], column, f"is beyond ±{LARGEST_COORDINATE:g}")
+        self.refuse(
+            np.abs(values) > LARGEST_COORDINATE, column, f"is beyond ±{LARGEST_COORDINATE:g}"
+        )
         return values
 
     def _decimal_mark(self, column: int, kind: Kind) -> str:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
@@ -12,23 +11,21 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from mechanisms.errors import InputError, unknown
+from mechanisms.errors import InputError, blaming
 from scenarios import limits
-from scenarios.files.archives import reading_archive
+from scenarios.files.faults import only_one, reading
 from scenarios.files.tables.header import matches, with_header
-from scenarios.files.tables.table import LOOKAHEAD, Row, Table, UncalculatedCell, cell_of, folded
+from scenarios.files.tables.table import LOOKAHEAD, Row, Table, UncalculatedCell, called, cell_of
 
 
 def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -> Table:
     """The sheet called `wanted`, or else the only one whose header fits the column `names`."""
-    reading = reading_archive(name, "an .xlsx workbook", "save it as one, or as CSV")
-    # openpyxl warns of styles and extensions that it passes over.
-    with reading, warnings.catch_warnings(action="ignore"):
+    with blaming(f"{name}:"), reading("not an .xlsx workbook ({}); save it as one, or as CSV"):
         with ZipFile(io.BytesIO(data)) as archive:
             limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), "unpacked")
             is_uncalculated = _is_uncalculated(archive)
         with _opened(data, values=True) as book:
-            sheet = _chosen(book.worksheets, names, wanted)
+            sheet = book[_chosen({sheet.title: sheet for sheet in book.worksheets}, names, wanted)]
             valueless: set[tuple[int, int]] = set()
             rows = list(_rows(sheet, valueless))
         if valueless or is_uncalculated:
@@ -48,20 +45,15 @@ def _opened(data: bytes, values: bool) -> closing[Any]:
     return closing(book)
 
 
-def _chosen(sheets: list[Any], names: set[str], wanted: str | None) -> Any:
+def _chosen(sheets: dict[str, Any], names: set[str], wanted: str | None) -> str:
     """The sheet that was asked for, or else the only one that could be meant."""
     if wanted is not None:
-        for sheet in sheets:
-            if folded(sheet.title) == folded(wanted):
-                return sheet
-        raise unknown("sheet", wanted, [sheet.title for sheet in sheets])
-    tops = {sheet: list(islice(_rows(sheet, set()), LOOKAHEAD)) for sheet in sheets}
-    filled = [sheet for sheet in sheets if tops[sheet]]
-    headed = [sheet for sheet in filled if any(matches(cells, names) for _, cells in tops[sheet])]
-    if len(candidates := headed or filled or sheets[:1]) > 1:
-        titles = " and ".join(repr(sheet.title) for sheet in candidates)
-        raise InputError(f'the sheets {titles} could each be meant; name one with sheet = "…"')
-    return candidates[0]
+        return called(wanted, sheets, "sheet")
+    tops = {title: list(islice(_rows(sheet, set()), LOOKAHEAD)) for title, sheet in sheets.items()}
+    filled = [title for title in sheets if tops[title]]
+    headed = [title for title in filled if any(matches(cells, names) for _, cells in tops[title])]
+    only_one(headed or filled, "the sheets ", 'sheet = "…"')
+    return (headed or filled or list(sheets))[0]
 
 
 def _rows(sheet: Any, valueless: set[tuple[int, int]]) -> Iterator[Row]:
@@ -95,13 +87,11 @@ def _formulas(sheet: Any, valueless: set[tuple[int, int]]) -> dict[int, list[int
     One with no stored result is refused: it reads as blank, and a row of them would be passed over.
     """
     found: dict[int, list[int]] = {}
-    for row in sheet.iter_rows():
-        for cell in row:
-            if cell.data_type == "f" and (cell.row, cell.column) in valueless:
-                raise InputError(
-                    f"sheet {sheet.title!r}, cell {cell.coordinate}: the formula has no stored "
-                    "result; open the file in a spreadsheet program and save it again"
-                )
-            if cell.data_type == "f":
-                found.setdefault(cell.row, []).append(cell.column - 1)
+    for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+        if (cell.row, cell.column) in valueless:
+            raise InputError(
+                f"sheet {sheet.title!r}, cell {cell.coordinate}: the formula has no stored "
+                "result; open the file in a spreadsheet program and save it again"
+            )
+        found.setdefault(cell.row, []).append(cell.column - 1)
     return found
