@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile, ZipInfo
 
@@ -11,12 +12,15 @@ from scenarios.files.faults import only_one, reading
 from scenarios.files.text import read_bytes
 
 ZIP, GZIP, SHAPEFILE = b"PK\x03\x04", b"\x1f\x8b", b"\x00\x00\x27\x0a"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# The tables of a file geodatabase. Nothing else in its folder is unpacked, so no other driver reads it.
+GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
 DAMAGED = "not an .xlsx workbook or a whole archive ({}); fetch or save it again"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # What to look for in an archive, the most telling kinds first, so that a read-me is passed over.
 KINDS = (
-    (".shp", ".gpkg", ".kml", ".geojson", ".graphml"),
-    (".csv", ".tsv", ".tsp", ".tntp", ".json"),
+    (".shp", ".gpkg", ".gdb", ".kml", ".geojson", ".graphml"),
+    (".csv", ".tsv", ".tsp", ".tntp", ".json", ".jsonl", ".xls"),
     (".txt", ".edges", ".edgelist", ".dat"),
 )
 
@@ -41,7 +45,7 @@ def read_whole(path: Path) -> bytes:
 
 
 def unpacked(data: bytes, name: str, layer: str | None) -> tuple[dict[str, bytes], str | None]:
-    """The file that an archive holds, under the key "", or a shapefile's parts by suffix.
+    """The file that an archive holds, under the key "", or the parts of a map by their endings.
 
     A file that is no archive comes back as it is. `layer` is returned too, or None if it has
     served to pick a file of the archive.
@@ -62,9 +66,18 @@ def unpacked(data: bytes, name: str, layer: str | None) -> tuple[dict[str, bytes
             for member in archive.infolist()
             if not PurePosixPath(member.filename).name.startswith(".")
         }
-        chosen, layer = _chosen(list(members), layer)
-        wanted = {"": members[chosen]}
-        if chosen.suffix.lower() == ".shp":
+        tables = [path for path in members if GEODATABASE_PART.fullmatch(path.name)]
+        folders = {
+            path: path.parent if path.parent.suffix else PurePosixPath("a.gdb") for path in tables
+        }
+        chosen, layer = _chosen(list(dict.fromkeys([*members, *folders.values()])), layer)
+        if chosen in folders.values():
+            wanted = {
+                f".gdb/{path.name}": members[path] for path in tables if folders[path] == chosen
+            }
+        elif chosen.suffix.lower() != ".shp":
+            wanted = {"": members[chosen]}
+        else:
             wanted = {
                 path.suffix.lower(): member
                 for path, member in members.items()
@@ -93,7 +106,7 @@ def _chosen(paths: list[PurePosixPath], layer: str | None) -> tuple[PurePosixPat
         if wanted in (str(path).casefold(), path.name.casefold(), path.stem.casefold()):
             return path, None
     first, *others = next(filter(None, by_kind))
-    if layer is not None and (others or first.suffix.lower() not in (".gpkg", ".kml")):
+    if layer is not None and (others or first.suffix.lower() not in (".gpkg", ".gdb", ".kml")):
         raise unknown("layer", layer, map(str, readable))
     only_one([str(path) for path in (first, *others)], "", 'layer = "…"')
     return first, layer

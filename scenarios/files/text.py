@@ -75,7 +75,11 @@ def decode(data: bytes, name: str, declared: str | None = None, chosen: str | No
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def encoding_warnings(data: bytes, text: str) -> list[str]:
+def is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def encoding_warnings(data: bytes, text: str, unit: str = "line") -> list[str]:
     """A warning if `text`, which was read as Windows-1252 by default, looks garbled."""
     if text.isascii() or b"\0" in data[:200]:
         return []
@@ -83,12 +87,11 @@ def encoding_warnings(data: bytes, text: str) -> list[str]:
     mixed = f"[{_HIGH}][\u0370-\u07ff]|[\u0370-\u07ff][{_HIGH}]"
     if not (found := GARBLED.search(text) or re.search(mixed, text)):
         return []
-    with suppress(UnicodeDecodeError):
-        data.decode()
+    if is_utf8(data):
         return []
     line = text.count("\n", 0, found.start()) + 1
     word = re.split(r"[,;\t\n]", text[max(found.start() - 20, 0) : found.start()])[-1] + found[0]
     return [
-        f"line {line} has {word!r}, so the file may not be Windows-1252, as which it was read. "
+        f"{unit} {line} has {word!r}, so the file may not be Windows-1252, as which it was read. "
         'Name its code page, such as encoding = "cp1250" or "cp1251".'
     ]

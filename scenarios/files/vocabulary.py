@@ -22,9 +22,29 @@ _UNITS = {
     "min": "min|mins|minutes?",
     "h": "h|hrs?|hours?",
 }
-_DEGREES = (
-    re.compile("latitud(?:ine|e)?|lat|breitengrad|breite"),
-    re.compile("longitud(?:ine|e)?|long|lon|lng|l(?:ä|ae)ngengrad|l(?:ä|ae)nge"),
+# Latitude and longitude in more languages. Some words for width and length need their adjective.
+_IN_OTHER_LANGUAGES = (
+    "breedtegraad/lengtegraad, breddegrad/lengdegrad, breddegrad/længdegrad, breddgrad/längdgrad, "
+    "leveysaste/pituusaste, szerokość geo/długość geo, zeměpisná šířka/zeměpisná délka, "
+    "földrajzi szélesség/földrajzi hosszúság, enlem/boylam, lintang/bujur, vĩ độ/kinh độ, "
+    "широта/долгота, широта/довгота, γεωγραφικό πλάτος/γεωγραφικό μήκος, 위도/경도, 緯度/経度, 緯度/經度, "
+    "纬度/经度, 北緯/東経, 北纬/东经, خط العرض/خط الطول, دائرة العرض/خط الطول, عرض جغرافیایی/طول جغرافیایی, "
+    "קו רוחב/קו אורך, अक्षांश/देशांतर, अक्षांश/देशान्तर, ละติจูด/ลองจิจูด"
+)
+_DEGREES = tuple(
+    re.compile(
+        usual
+        + "".join(
+            "|" + re.sub(r"\W", "", pair.split("/")[side].casefold())
+            for pair in _IN_OTHER_LANGUAGES.split(",")
+        )
+    )
+    for side, usual in enumerate(
+        [
+            "latitud(?:ine|e)?|lat|breitengrad|breite",
+            "longitud(?:ine|e)?|long|lon|lng|l(?:ä|ae)ngengrad|l(?:ä|ae)nge",
+        ]
+    )
 )
 # For a latitude and for a longitude, the words for its positive and its negative side.
 SIDES = ((("n", "north"), ("s", "south")), (("e", "east"), ("w", "west")))
@@ -41,7 +61,7 @@ _FLAT = (
     re.compile(f"({_AROUND_AXIS})(?:x|easting|east|rechtswert)({_AROUND_AXIS})"),
     re.compile(f"({_AROUND_AXIS})(?:y|northing|north|hochwert)({_AROUND_AXIS})"),
 )
-_AROUND_END = "(?:node|vertex|junction|stop|station|city|town|place|zone|name|id|no|nr)*"
+_AROUND_END = "(?:node|vertex|junction|stop|station|city|town|place|zone|name|o?id|no|nr)*"
 # "node1" and "a_node" name an end, but "1" and "a" may be anything.
 _ENDS = tuple(
     re.compile(f"(?!{letter}$)({_AROUND_END})(?:{word}|{letter})({_AROUND_END})")
@@ -53,7 +73,12 @@ _ENDS = tuple(
 _HEAD_COUNT = re.compile(
     r"\b((tot(al)?)?pop(ulation|est(imate)?)?|people|persons|residents|inhabitants|households"
     r"|demand|weight|head ?count|einwohner(zahl)?|ewz|bev(ö|oe)lkerung|habitant(e?s)|poblaci[oó]n"
-    r"|popula[cç][aã]o|popolazione|abitanti|inwoners|bevolking|befolkning|ludno[sś][cć]|население)\b"
+    r"|popula[cç][aã]o|popolazione|abitanti|inwoners|bevolking|befolkning|ludno[sś][cć]|население"
+    r"|tot(al)? p|inhab|einw|inw|hab)\b|人口|인구|^p 00?1 ?0*1\b|^b 01003 001 e"
+)
+_NO_COUNT = re.compile(
+    r"id\b|code|\b(no|nr|num|number|key|index|zip|plz|fips|year|date|time|tract|fp)\b|^unnamed|^$"
+    r"|elev|\balt|height|depth|area|aland|awater|leng|dist|price|cost|income|capac|dens|rank"
 )
 _LENGTH = re.compile(
     r"\b(len|leng|length|dist|distance|l(ä|ae)nge|longueur|km|miles|met(er|re)s)\b"
@@ -84,6 +109,11 @@ def is_head_count(title: str) -> bool:
     text = " ".join(words(title))
     is_derived = re.search(r"dens|rank|share|percent|pct|growth|change|\bper\b", text)
     return bool(_HEAD_COUNT.search(text)) and not is_derived
+
+
+def may_count(title: str) -> bool:
+    """Whether a header leaves it open that its numbers count people."""
+    return not _NO_COUNT.search(" ".join(words(title)))
 
 
 def is_length(title: str) -> bool:
@@ -172,8 +202,7 @@ def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str
     """
     sides: tuple[dict[str, list[int]], ...] = ({}, {})
     for at, title in enumerate(header):
-        # Only letters have case, so this passes over numbers quickly.
-        if len(title) <= LONGEST_HEADER and title.lower() != title.upper():
+        if len(title) <= LONGEST_HEADER and any(map(str.isalpha, title)):
             parts = words(title)
             for side, found in enumerate(sides):
                 for rest in rests(parts, side):
@@ -192,7 +221,7 @@ def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str
 def name_columns(header: Sequence[str]) -> list[int]:
     """The columns that may hold the names of places, the likeliest first."""
     ranks = [
-        "(place|stop|station|city|town|site)?name(en)?|nom|nombre|naam",
+        "(place|stop|station|city|town|site)?name(en)?|nom|nombre|naam|название|.*(名称|名前|명|이름)",
         "place|city|town|village|municipality|ort|stadt|gemeinde|commune|label|title",
         r".*name(lsad)?\d*",
         "county|district|neighbou?rhood|station|stop|site|school|area|region|state|country",

@@ -92,6 +92,21 @@ class CoordinateSystem:
         lat, lon = degrees.T.tolist()
         return np.column_stack(self._transformer.transform(lon, lat, direction="INVERSE"))
 
+    def degrees_outside(self, points: Floats) -> float:
+        """How far the middle of these points lies outside the area for which the system is meant."""
+        if (area := self.crs.area_of_use) is None:
+            return 0.0
+        lat, lon = self.to_degrees(np.median(points, axis=0)[None])[0].tolist()
+        width = (area.east - area.west) % 360 or 360
+        aside = abs((lon - area.west - width / 2 + 180) % 360 - 180) - width / 2
+        return max(area.south - lat, lat - area.north, aside, 0.0)
+
+    @property
+    def calls_northing_x(self) -> bool:
+        return any(
+            (axis.abbrev.upper(), axis.direction) == ("X", "north") for axis in self.crs.axis_info
+        )
+
     def distortion(self, points: Floats) -> float:
         """The largest share by which a flat distance differs from that on the Earth.
 

@@ -14,7 +14,7 @@ from scenarios.schema.base import Count, Flag, Length, Parameters, Section, Shar
 from scenarios.schema.choices import ERRORS, GRAPH_KEYS
 
 FILE_KEYS = ("sheet", "layer", "encoding", "crs", "names", "skip")
-EDGE_KEYS = ("source", "target", "two_way", "merge_names")
+EDGE_KEYS = ("source", "target", "two_way", "merge_names", "close_gaps")
 
 
 class FileSection(Section):
@@ -66,6 +66,7 @@ class SpaceSection(FileSection):
     target: str | None = None
     two_way: Literal["shorter", "mean", "longer"] | None = None
     merge_names: Flag | None = None
+    close_gaps: Flag | None = None
 
     @property
     def is_network(self) -> bool:

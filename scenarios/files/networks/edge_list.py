@@ -12,18 +12,27 @@ from mechanisms.spaces.network import node_key
 from mechanisms.spaces.streets import LENGTH_NAMES
 from scenarios import limits
 from scenarios.files.networks.edges import Edge, ListedNetwork
+from scenarios.files.networks.gaps import settle_gaps
 from scenarios.files.networks.lengths import (
     is_measure,
     likely_length,
-    read_lengths,
+    read_distances,
     warn_of_unused_lengths,
 )
+from scenarios.files.networks.measures import check_column
 from scenarios.files.networks.roads import Roads, roads_of
-from scenarios.files.tables.table import LOOKAHEAD, NumberCell, Table, folded
-from scenarios.files.vocabulary import SOURCE, TARGET, Pair, end_pairs, unit_in
+from scenarios.files.tables.table import LOOKAHEAD, MISSING, NumberCell, Table, folded
+from scenarios.files.vocabulary import (
+    SOURCE,
+    TARGET,
+    Pair,
+    end_pairs,
+    unit_in,
+)
 from scenarios.maps.node_names import STREET_NAMES
 from scenarios.schema.places import SpaceSection
 
+FIGURE = re.compile(r"(\W|PT)? ?\d")
 NAMING = 'name the columns of the ends with source = "…" and target = "…"'
 
 
@@ -40,17 +49,24 @@ def read_edge_list(table: Table, section: SpaceSection) -> ListedNetwork:
         roads = None
     if ends is not None:
         return _listed(table, section, ends, roads)
+    if roads and (ends := roads.end_columns(table)):
+        listing = _listed(table, section, ends, roads)
+        source, target = map(table.title, ends)
+        listing.notes.append(f"The ends of the lines are named under {source!r} and {target!r}.")
+        return listing
     if roads is None:
         if (bare := as_bare_edges(table)) is None:
             raise InputError(
                 f"{table.name}: it has points or areas, but a network needs lines"
                 if table.geometry
-                else f"{table.name}: an edge list needs a header such as source,target,length; or {NAMING}"
+                else f"{table.name}: an edge list needs a header such as source,target,length; "
+                f"or {NAMING}"
             )
         return _read_bare(bare, section)
     table.leave_out([row for row, lines in enumerate(roads.lines) if not lines], "line")
     roads = replace(roads, lines=[lines for lines in roads.lines if lines])
-    lengths, unit = _lengths(table, section.length, (), has_lines=True)
+    lengths, unit = _lengths(table, section.length, (), roads)
+    settle_gaps(table, roads, section.close_gaps)
     listing = roads.join(table, _attributes(table, section), lengths)
     return listing if lengths is None else replace(listing, unit=unit)
 
@@ -124,7 +140,7 @@ def _read_bare(table: Table, section: SpaceSection) -> ListedNetwork:
 
 
 def _listed(table: Table, section: SpaceSection, ends: Pair, roads: Roads | None) -> ListedNetwork:
-    lengths, unit = _lengths(table, section.length, ends, has_lines=roads is not None)
+    lengths, unit = _lengths(table, section.length, ends, roads)
     if lengths is None and roads and all(roads.lines):
         lengths = np.array([sum(map(roads.measure, lines)) for lines in roads.lines])
         unit = roads.unit
@@ -140,6 +156,16 @@ def _listed(table: Table, section: SpaceSection, ends: Pair, roads: Roads | None
         listing.edges.append(Edge(node_key(cells[ends[0]]), node_key(cells[ends[1]]), data, line))
     if roads:
         roads.locate(listing)
+    if lengths is not None and (closed := np.flatnonzero(np.isinf(lengths))).size:
+        where, numbers = table.where(closed)
+        table.warnings.append(
+            f"{where}: with no length, taken to mean that there is no direct way. Fill that in, or "
+            f"confirm with skip = {numbers}."
+        )
+        listing.nodes = {
+            end: listing.nodes.get(end, {}) for edge in listing.edges for end in edge[:2]
+        }
+        listing.edges = [edge for edge in listing.edges if edge.data["length"] < np.inf]
     return listing
 
 
@@ -156,19 +182,18 @@ def _attributes(table: Table, section: SpaceSection) -> list[dict[str, Any]]:
 
 
 def _lengths(
-    table: Table, named: str | None, ends: tuple[int, ...], has_lines: bool
+    table: Table, named: str | None, ends: tuple[int, ...], roads: Roads | None
 ) -> tuple[Floats | None, str | None]:
-    column = table.column(named) if named is not None else _length_column(table, ends, has_lines)
+    column = table.column(named) if named is not None else _length_column(table, ends, bool(roads))
     if column is None:
         return None, None
-    lengths, unit = read_lengths(table, column)
-    for row in np.flatnonzero(lengths < 0)[:1]:
-        cells = table.rows[row][1]
-        edge = (
-            " for the edge from {!r} to {!r}".format(*(cells[end] for end in ends)) if ends else ""
-        )
-        raise table.fault(row, column, f"is a negative length{edge}")
-    return lengths, unit
+    # A routing tool leaves out the time of a trip that it cannot make, but every road has a length.
+    if roads or folded(table.header[column]) == "length":
+        is_blank = [cell.casefold() in MISSING for cell in table.cells(column)]
+        table.refuse(is_blank, column, "is not a number; {}")
+    lengths, unit = read_distances(table, [column], unit_in(table.header[column]))
+    check_column(table, column, lengths[:LOOKAHEAD, 0], roads, is_named=named is not None)
+    return lengths[:, 0], unit
 
 
 def _length_column(table: Table, ends: tuple[int, ...], has_lines: bool) -> int | None:
@@ -189,4 +214,10 @@ def _length_column(table: Table, ends: tuple[int, ...], has_lines: bool) -> int 
         raise InputError(
             f'{table.name}: no column is called length; name one of {found} with length = "…"'
         )
+    if likely is None and not has_lines:
+        # Such as times, or amounts of money.
+        figures = [
+            title for at, title in others if any(FIGURE.match(cell) for cell in table.top(at))
+        ]
+        warn_of_unused_lengths(None, figures, table.warnings)
     return None if likely is None else table.header.index(likely)

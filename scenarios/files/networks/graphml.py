@@ -10,6 +10,7 @@ from scenarios import limits
 from scenarios.files.markup import checked_xml
 from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.networks.lengths import likely_length, warn_of_unused_lengths
+from scenarios.files.networks.measures import check_attribute
 from scenarios.files.tables.table import LOOKAHEAD, NUMERIC, folded
 from scenarios.files.vocabulary import unit_in
 
@@ -38,6 +39,7 @@ def read_graphml(text: str, name: str, length: str | None) -> ListedNetwork:
             "To play another, save it by itself and name that as the file."
         )
     _choose_length(listing, length)
+    check_attribute(listing)
     return listing
 
 

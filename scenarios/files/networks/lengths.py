@@ -8,10 +8,17 @@ import numpy as np
 
 from mechanisms.arrays import Floats
 from scenarios.files.networks.edges import ListedNetwork
-from scenarios.files.tables.table import NUMERIC, Table, folded
+from scenarios.files.tables.table import MISSING, NUMERIC, NumberCell, Table, folded
 from scenarios.files.vocabulary import METRES, is_length, unit_in, unit_named, words
 
+NO_WAY = MISSING | {"inf", "infinity", "∞", "x", "unreachable"}
 WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]{1,12})\.?")
+# Times such as 4:30, 1:04:30, "0 days 00:04:30", PT4M30S and "1 h 20 min".
+CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+SPELT_TIME = re.compile(
+    r"(?i)(?:PT)?(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?m(?:in[a-z]*)? ?)?(?:(\d+(?:\.\d+)?) ?s[a-z]*)?"
+)
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 
 
 def is_measure(cell: str) -> bool:
@@ -57,25 +64,50 @@ def _is_plainly_length(title: str) -> bool:
     return bool(unit_in(title)) and parts[:-1] in (["length"], ["distance"], ["length", "in"])
 
 
-def read_lengths(table: Table, column: int) -> tuple[Floats, str | None]:
-    """The column's numbers and their unit. Cells in other units are converted to the commonest."""
-    stated = unit_in(table.header[column])
-    units: list[str | None] = []
-    for _, cells in table.rows:
-        found = WITH_UNIT.fullmatch(cells[column]) if len(cells[column]) < 60 else None
-        units.append(unit_named(found[2]) if found else None)
-        if found and units[-1]:
-            cells[column] = found[1]
-    lengths = table.numbers(column)
-    if not any(units):
-        return lengths, stated
-    unit = stated or Counter(filter(None, units)).most_common(1)[0][0]
-    for row, own in enumerate(units):
-        if (own := own or stated) != unit:
-            if own not in METRES or unit not in METRES:
-                raise table.fault(row, column, f"is not in {unit}, as the others are; correct it")
-            lengths[row] *= METRES[own] / METRES[unit]
-    return lengths, unit
+def read_distances(
+    table: Table, columns: Sequence[int], stated: str | None
+) -> tuple[Floats, str | None]:
+    """Columns of lengths or times, and their unit: the `stated` one, or else the cells' commonest.
+
+    An empty cell, or one such as "inf", means that there is no way, and is infinite.
+    """
+    gaps = np.zeros((len(table.rows), len(columns)), dtype=bool)
+    units: dict[tuple[int, int], str | None] = {}
+    for row, (_, cells) in enumerate(table.rows):
+        for at, column in enumerate(columns):
+            if (cell := cells[column]).casefold() in NO_WAY:
+                cells[column], gaps[row, at] = NumberCell(0), True
+            elif len(cell) < 60 and not NUMERIC.fullmatch(cell):
+                cells[column], units[row, at] = _with_unit(cell, stated)
+    values = np.column_stack([table.numbers(column) for column in columns])
+    unit = stated or next((unit for unit, _ in Counter(units.values()).most_common(1)), None)
+    for row, at in np.argwhere(values).tolist() if units else ():
+        if (own := units.get((row, at), stated)) != unit:
+            sizes = METRES if unit in METRES else SECONDS
+            if own not in sizes or unit not in sizes:
+                raise table.fault(
+                    row, columns[at], f"is not in {unit}, as the others are; correct it"
+                )
+            values[row, at] *= sizes[own] / sizes[unit]
+    for at, column in enumerate(columns):
+        table.refuse(
+            values[:, at] < 0, column, "is a negative length; leave it empty if there is no way"
+        )
+    return np.where(gaps, np.inf, values), unit
+
+
+def _with_unit(cell: str, stated: str | None) -> tuple[str, str | None]:
+    """A cell's number and its unit. 4:30 is 4.5 minutes, unless the header has `stated` hours."""
+    if (found := WITH_UNIT.fullmatch(cell)) and is_measure(cell):
+        return found[1], unit_named(found[2])
+    if not (found := CLOCK.fullmatch(cell) or SPELT_TIME.fullmatch(cell)) or not any(
+        found.groups()
+    ):
+        return cell, None
+    *days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
+    value = 1440 * sum(days) + 60 * hours + minutes + seconds / 60
+    is_short = found.re is CLOCK and found[4] is None and stated != "h"
+    return NumberCell(value / 60 if is_short else value), "min"
 
 
 def make_two_way(listing: ListedNetwork, rule: str | None) -> None:

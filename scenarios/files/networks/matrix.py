@@ -9,11 +9,11 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.network import node_key
 from scenarios import limits
 from scenarios.files.networks.edges import Edge, ListedNetwork
-from scenarios.files.tables.table import MISSING, NumberCell, Table
+from scenarios.files.networks.lengths import read_distances
+from scenarios.files.tables.table import Table
 from scenarios.files.vocabulary import unit_in
 from scenarios.maps.node_names import loosely_spelt
 
-NO_WAY = MISSING | {"inf", "infinity", "∞", "x"}
 MOST_NODES_CHECKED = 1000
 
 
@@ -77,9 +77,10 @@ def read_matrix(table: Table) -> ListedNetwork:
     if len(set(names)) < n:
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"{table.name}: two rows are called {twice!r:.40}; rename one")
-    distances = _distances(table, names)
+    distances, unit = read_distances(table, _order(table, names), unit_in(table.header[0]))
+    distances[np.isinf(distances)] = np.nan
     listing = ListedNetwork([], {name: {} for name in names}, {"is_matrix": True}, table.unit)
-    listing.unit = unit_in(table.header[0])
+    listing.unit = unit
     listing.notes.append("The file is read as a matrix of distances.")
 
     # Two nodes in one place are equally far from all others. Any other 0 stands for no edge.
@@ -108,23 +109,14 @@ def read_matrix(table: Table) -> ListedNetwork:
     return listing
 
 
-def _distances(table: Table, names: list[str]) -> Floats:
-    """With the columns in the order of the rows, and NaN where there is no number."""
+def _order(table: Table, names: list[str]) -> list[int]:
+    """The columns in the order of the rows."""
     exact = {node_key(title): at for at, title in enumerate(table.header) if at}
     loose = {loosely_spelt(title): at for at, title in enumerate(table.header) if at}
-    order = [
+    return [
         exact.get(name) or loose[loosely_spelt(cell)]
         for name, cell in zip(names, table.cells(0), strict=True)
     ]
-    gaps = np.array([[cells[at].casefold() in NO_WAY for at in order] for _, cells in table.rows])
-    for row, column in np.argwhere(gaps).tolist():
-        table.rows[row][1][order[column]] = NumberCell(0)
-    distances = np.column_stack([table.numbers(at) for at in order])
-    for row, column in np.argwhere(distances < 0)[:1]:
-        raise table.fault(
-            row, order[column], "is a negative distance; leave it empty if there is no way"
-        )
-    return np.where(gaps, np.nan, distances)
 
 
 def _warn_of_detours(

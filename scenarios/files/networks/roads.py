@@ -1,23 +1,33 @@
 """The lines of a map as edges: where they lie, where they meet, and how long they are."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError, blaming
+from mechanisms.spaces.network import node_key
 from scenarios import limits
 from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.shapes import read_wkt
-from scenarios.files.tables.table import Table
+from scenarios.files.tables.table import LOOKAHEAD, Table
 from scenarios.maps.projection import great_circles
 from scenarios.maps.systems import CoordinateSystem
 
 # Vertices count as one if they agree to so many decimals of a degree, which is about a centimetre.
 DECIMALS = 7
+
+
+def vertex_keys(line: Floats, in_degrees: bool) -> list[tuple[float, ...]]:
+    """Equal for vertices that count as one, as those at 180° east and west do."""
+    rounded = line.round(DECIMALS)
+    if in_degrees:
+        rounded[rounded[:, 0] >= 180, 0] -= 360
+    return [*map(tuple, rounded.round(DECIMALS).tolist())]
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,30 @@ class Roads:
         if self.in_degrees:
             return float(great_circles(line[:-1, ::-1], line[1:, ::-1]).sum())
         return float(np.linalg.norm(np.diff(line, axis=0), axis=1).sum())
+
+    def end_columns(self, table: Table) -> tuple[int, int] | None:
+        """Two columns that name the lines' ends, whatever they are called: each name has one place."""
+        rows = [row for row, lines in enumerate(self.lines[:LOOKAHEAD]) if lines]
+        tips = [self.lines[row][side][side] for side in (0, -1) for row in rows]
+        places = vertex_keys(np.reshape(tips, (-1, 2)), self.in_degrees)
+        columns = {
+            at: [node_key(table.rows[row][1][at]) for row in rows]
+            for at in range(len(table.header))[:100]
+        }
+        # Coordinates would do as well, but do not say that lines meet only at their ends.
+        columns = {
+            at: names
+            for at, names in columns.items()
+            if all(names)
+            and not any(re.search(r"\d[.,]\d", name) for name in names)
+            and not re.search(r"(?i)(\b|_)[xy]|[xy]\d?$", table.header[at])
+        }
+        for u, v in permutations(columns, 2):
+            names = columns[u] + columns[v]
+            matched = len(set(zip(names, places, strict=True)))
+            if matched < len(names) and matched <= 1.05 * min(len(set(names)), len(set(places))):
+                return u, v
+        return None
 
     def locate(self, listing: ListedNetwork) -> None:
         """Put each node where most of its edges have an end: a line may be drawn either way round."""
@@ -61,9 +95,7 @@ class Roads:
 
         A line that is cut at such a vertex shares out its stated length among the pieces.
         """
-        keys = [
-            [[*map(tuple, line.round(DECIMALS).tolist())] for line in lines] for lines in self.lines
-        ]
+        keys = [[vertex_keys(line, self.in_degrees) for line in lines] for lines in self.lines]
         uses = Counter(key for lines in keys for line in lines for key in set(line))
         nodes: dict[tuple[float, ...], str] = {}
         listing = ListedNetwork([], counted_in=table.unit, directed=False, unit=self.unit)

@@ -43,20 +43,27 @@ def read_places(table: Table, section: PointsSection, weight: str | None = None)
     if are_people:
         latitude = axes.columns[1] if axes.in_degrees else None
         rows.leave_out_empty(table, axes.columns, "coordinates", latitude)
+        rows.leave_out_parts_of_stops(table)
     if weights_at is not None:
         rows.leave_out_weightless(table, weights_at)
     if not table.geometry:
         rows.require_no_last_total(table, keep)
 
-    places = _located(table, axes, section.crs)
+    places = _located(table, axes, section)
     weights = None if weights_at is None else rows.read_weights(table, weights_at)
     names_at = find_names(table, section.names, axes.columns)
-    rows.warn_of_totals(table, places.points, weights, keep)
+    totals = rows.warn_of_totals(table, places.points, weights, names_at, keep)
     if weights is not None:
         rows.warn_of_nines(table, weights, keep)
     usual = doubts.warn_of_strays(table, axes.columns, places.points, places.geographic, keep)
+    usual[totals] = False
     if places.geographic:
-        doubts.warn_of_slips(table, places.points, keep)
+        usual &= doubts.warn_of_slips(table, places.points, keep)
+    if are_people:
+        usual = doubts.warn_of_outliers(table, places.points, places.geographic, usual, keep)
+    if places.geographic:
+        if are_people and usual.any() and section.crs != "degrees":
+            doubts.warn_of_stretch(table, places.points[usual])
     elif are_people and not (section.crs or axes.crs) and places.unit in (None, "m"):
         doubts.warn_of_mercator(table, axes.columns, places.points[usual])
     is_stated = section.crs or axes.crs or table.geometry == "degrees" or places.unit
@@ -70,8 +77,9 @@ def read_places(table: Table, section: PointsSection, weight: str | None = None)
     return replace(places, names=names, weights=weights)
 
 
-def _located(table: Table, axes: Coordinates, chosen: str | None) -> Places:
-    """The coordinates, in the system that the scenario has `chosen` or else the file states."""
+def _located(table: Table, axes: Coordinates, section: PointsSection) -> Places:
+    """The coordinates, in the system that the scenario has chosen or else the file states."""
+    chosen = section.crs
     crs = chosen or ("degrees" if axes.in_degrees else axes.crs)
     if chosen is None and axes.in_degrees and axes.crs:
         with suppress(InputError):
@@ -101,6 +109,8 @@ def _located(table: Table, axes: Coordinates, chosen: str | None) -> Places:
             f'{cause}. To confirm, set crs = "flat".'
         )
         return flat
+    if not table.geometry:
+        doubts.warn_of_axes(table, columns, flat.points, system, section.columns is not None)
     if may_stay and system.is_projected and system.distortion(flat.points) <= MOST_DISTORTION:
         return replace(flat, system=system, unit=system.unit)
     return places
@@ -126,5 +136,6 @@ def _converted(
 ) -> Places:
     is_off = ~(np.abs(degrees) <= [90 + 1e-4, 360]).all(axis=1)
     within = system.title if system else "radians"
-    table.refuse(is_off, columns[1], f"lies off the Earth in {within}; is crs right?")
+    cause = f"lies off the Earth in {within}; is crs right, or are the axes swapped?"
+    table.refuse(is_off, columns[1], cause)
     return Places(degrees, True, [table.header[at] for at in columns], system)

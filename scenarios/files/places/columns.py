@@ -1,19 +1,22 @@
 """Which columns of a table hold the coordinates, and which the names."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from mechanisms.errors import InputError
 from scenarios.files.faults import only_one
-from scenarios.files.places.degrees import MARKED, angles
+from scenarios.files.places.degrees import MARKED, angles, read_degrees
 from scenarios.files.places.pairs import holds_pairs, split_pairs
 from scenarios.files.shapes import WKT, read_wkt
 from scenarios.files.tables.table import LOOKAHEAD, MISSING, NUMERIC, Table, cell_of, folded
 from scenarios.files.vocabulary import (
     LATITUDE,
     LONGITUDE,
+    MOST_PAIRS,
     Pair,
     degree_pairs,
     flat_pairs,
@@ -22,6 +25,7 @@ from scenarios.files.vocabulary import (
 from scenarios.schema.places import PointsSection
 
 USUAL = (*LATITUDE, *LONGITUDE, "x", "y", "z")
+REGION = re.compile("state|count[r]?y|region|province|district|adm|land")
 NAMING = 'name degrees with lat = "…" and lon = "…", or flat coordinates with columns = ["…", "…"]'
 
 
@@ -66,7 +70,12 @@ def find_names(table: Table, named: str | None, taken: list[int]) -> int | None:
         if at in taken or not cells or table.holds_numbers(at):
             continue
         are_words = all(re.fullmatch(r"[^\d_/:]{1,50}", cell) for cell in cells)
-        if at in likely or (are_words and len(set(cells)) > max(0.8 * len(top), 1)):
+        # Many homes may share their town's name, but a region's name tells nobody where they are.
+        is_region = REGION.search(folded(table.header[at]))
+        is_telling = len(set(cells)) > (len(top) / 2 if is_region else 1) or len(top) == 1
+        if (at in likely and is_telling) or (
+            are_words and len(set(cells)) > max(0.8 * len(top), 1)
+        ):
             return at
     return None
 
@@ -108,6 +117,7 @@ def _of_features(table: Table) -> Coordinates:
 
 def _by_header(table: Table) -> Coordinates | None:
     counter = _row_counter(table)
+    _drop_repeated_degrees(table)
     header = ["" if at == counter else title for at, title in enumerate(table.header)]
     degrees, flat = degree_pairs(header), flat_pairs(header)
     wkt = next((at for at in range(len(header)) if table.wkt(at)), None)
@@ -145,6 +155,32 @@ def _by_header(table: Table) -> Coordinates | None:
     return Coordinates(split_pairs(table, paired[0], is_confirmed=False), True) if paired else None
 
 
+def _drop_repeated_degrees(table: Table) -> None:
+    """Of several pairs of columns that give the same degrees, keep the fullest and most exact."""
+    if not 1 < len(pairs := degree_pairs(table.header)) <= MOST_PAIRS:
+        return
+    pairs.sort(key=lambda pair: (-len(table.top(pair[0])), not table.holds_numbers(pair[0])))
+    for other in pairs[1:]:
+        sample = _sample(table, [*pairs[0], *other])
+        with suppress(InputError):
+            kept, repeated = (read_degrees(sample, *pair) for pair in (pairs[0], other))
+            # One pair may be rounded to minutes.
+            slack = min(1 / 60, 0.02 * np.ptp(kept, axis=0).max()) if sample.rows else -1
+            if np.abs(kept - repeated).max(initial=0) <= slack:
+                for at in set(other) - set(pairs[0]):
+                    table.header[at] = ""
+
+
+def _sample(table: Table, columns: list[int]) -> Table:
+    """A copy of the first rows that have all of these columns filled."""
+    rows = [
+        (line, cells[:])
+        for line, cells in table.rows[:LOOKAHEAD]
+        if all(cells[at].casefold() not in MISSING for at in columns)
+    ]
+    return replace(table, rows=rows)
+
+
 def _row_counter(table: Table) -> int | None:
     """R reads the row names of its own files back as a column called X."""
     if "X" not in table.header or "Y" in table.header:
@@ -175,22 +211,14 @@ def _warn_of_other_axes(
 
 def _compared(table: Table, flat: Pair, degrees: Pair) -> str:
     """Whether x and y are the "same" as these degrees, are "projected", or something "other"."""
-    columns = [*flat, *degrees]
-    rows = [
-        (line, [cells[at] for at in columns])
-        for line, cells in table.rows[:LOOKAHEAD]
-        if all(cells[at].casefold() not in MISSING for at in columns)
-    ]
-    sample = Table(table.name, [""] * 4, rows, table.delimiter)
+    sample = _sample(table, columns := [*flat, *degrees])
     try:
-        x, y, lat, lon = (
-            angles(sample, at, sides) for at, sides in enumerate(["EW", "NS", "NS", "EW"])
-        )
+        x, y, lat, lon = map(partial(angles, sample), columns, ["EW", "NS", "NS", "EW"])
     except InputError:
         return "other"
     gaps = np.minimum(np.hypot(x - lon, y - lat), np.hypot(x - lat, y - lon))
-    if not rows or np.median(gaps) < 0.01:
-        return "same" if rows else "other"
+    if not sample.rows or np.median(gaps) < 0.01:
+        return "same" if sample.rows else "other"
     return "projected" if np.median(np.hypot(x, y)) > 1000 else "other"
 
 
@@ -207,13 +235,13 @@ def _from_wkt(table: Table, column: int) -> Coordinates:
         raise InputError(f"{table.name}: its shapes have different SRIDs; convert them to one")
     crs = f"EPSG:{stated.pop()}" if stated - {"4326", "0"} else None
     corners = np.reshape([point for shape in shapes for point in shape.positions(False)], (-1, 2))
-    could_be = (np.abs(corners) <= [360, 90]).all() and ("4326" in stated or (corners % 1).any())
+    could_be = (np.abs(corners) <= [360, 90]).all() and (stated - {"0"} or (corners % 1).any())
     in_degrees, first = crs is None and bool(could_be), len(table.header)
     table.header.extend([table.title(column)] * 2)
     table.rows[:] = [
         (line, [*cells, *map(cell_of, position)])
         for (line, cells), shape in zip(table.rows, shapes, strict=True)
-        for position in shape.positions(in_degrees) or [[None, None]]
+        for position in shape.positions(bool(could_be)) or [[None, None]]
     ]
     return Coordinates([first, first + 1], in_degrees, crs)
 

@@ -27,6 +27,8 @@ def read_degrees(table: Table, lat: int, lon: int) -> Floats:
             if is_projected
             else "are lat and lon swapped?"
         )
+        if rows[0] == len(degrees) - 1 > 1:
+            fix = f"if the row holds totals, set skip = [{table.rows[-1][0]}]; or else {fix}"
         raise table.fault(rows[0], lat, f"is not a latitude (-90 to 90); {fix}")
     is_off = (degrees[:, 1] < -180) | (degrees[:, 1] > 360)
     table.refuse(is_off, lon, "is not a longitude (-180 to 180, or 0 to 360); {}")

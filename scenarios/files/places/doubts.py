@@ -5,13 +5,20 @@ from collections.abc import Collection
 
 import numpy as np
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, evenly_picked
 from scenarios.files.places.rows import NO_DATA, warn_of_rows
 from scenarios.files.tables.table import Table
+from scenarios.files.vocabulary import flat_pairs, words
+from scenarios.maps.outline import country_at
+from scenarios.maps.projection import Projection, great_circles
+from scenarios.maps.systems import CoordinateSystem
 
 # Web Mercator's x runs this far each way. Hardly another system uses its outer stretches, which
 # hold the Americas and the Far East.
 MERCATOR_EDGE, FAR_WEST, FAR_EAST = 20_037_509, -3e6, 11e6
+# A stray lies so many times as far from the middle as nine places in ten, and at least so many km.
+STRAY_FACTOR, STRAY_KM = 10, 50
+MOST_STRETCH = 0.1
 
 
 def warn_of_strays(
@@ -44,10 +51,10 @@ def warn_of_strays(
     return usual
 
 
-def warn_of_slips(table: Table, degrees: Floats, keep: Collection[int]) -> None:
-    """Warn of places far from the rest that look swapped, or that have a stand-in for a number."""
+def warn_of_slips(table: Table, degrees: Floats, keep: Collection[int]) -> np.ndarray:
+    """Warn of far places that look swapped or have a stand-in for a number. Return the other rows."""
     if len(degrees) < 4:
-        return
+        return np.ones(len(degrees), dtype=bool)
     middle = np.median(degrees, axis=0)
     away, away_if_swapped = (np.abs(at - middle).max(axis=1) for at in (degrees, degrees[:, ::-1]))
     usual = np.median(away)
@@ -59,6 +66,61 @@ def warn_of_slips(table: Table, degrees: Floats, keep: Collection[int]) -> None:
     is_filler = (degrees == 0).any(axis=1) | (np.abs(degrees) == 1).all(axis=1)
     doubt = "it lies far from the rest, at a 0 or 1 that may stand for no data"
     warn_of_rows(table, np.flatnonzero(is_far & is_filler & ~is_swapped).tolist(), doubt, keep)
+    return ~(is_swapped | (is_far & is_filler))
+
+
+def warn_of_outliers(
+    table: Table, points: Floats, in_degrees: bool, usual: np.ndarray, keep: Collection[int]
+) -> np.ndarray:
+    """Warn of the few among the `usual` rows that lie very far away. Return those that remain."""
+    if usual.sum() < 6 or points.shape[1] < 2:
+        return usual
+    middle = np.quantile(points[usual], 0.5, axis=0, method="lower")[None]
+    away = great_circles(points, middle) if in_degrees else np.linalg.norm(points - middle, axis=1)
+    radius = np.quantile(away[usual], 0.9, method="lower")
+    is_far = usual & (away > max(STRAY_FACTOR * radius, STRAY_KM * in_degrees)) & (radius > 0)
+    if (rows := np.flatnonzero(is_far)).size:
+        far = f"{away[rows[0]]:,.0f} km" if in_degrees else "very far"
+        doubt = f"it lies {far} from most places and may be a stray, such as a wrong geocode"
+        warn_of_rows(table, rows.tolist(), doubt, keep)
+    return usual & ~is_far
+
+
+def warn_of_stretch(table: Table, degrees: Floats) -> None:
+    """No flat map keeps the distances among places that lie all over the globe."""
+    projection = Projection.around(degrees)
+    points = projection.to_km(degrees)
+    outermost = np.linalg.norm(points, axis=1).argsort()[-100:]
+    stretch, _ = projection.worst_distortion(points[[*outermost, *evenly_picked(len(points), 100)]])
+    if stretch > MOST_STRETCH:
+        table.warnings.append(
+            "the places span so much of the globe that projecting them onto a flat map lengthens "
+            f"some distances by {stretch:.0%}. Play one region at a time, or a matrix of the true "
+            'distances; or confirm with crs = "degrees".'
+        )
+
+
+def warn_of_axes(
+    table: Table, columns: list[int], points: Floats, system: CoordinateSystem, is_named: bool
+) -> None:
+    """Hold the points against the area of their system, as they stand and with their axes swapped."""
+    first, second = (table.title(at) for at in columns)
+    own, swapped = system.degrees_outside(points), system.degrees_outside(points[:, ::-1])
+    swap = (
+        f'If the axes are swapped, with the northing first, set columns = ["{second}", "{first}"]'
+    )
+    if own > 1 and swapped < own / 4:
+        doubt = f"lie outside the area of {system.title}. {swap}"
+    elif own > 20:
+        doubt = f"lie far outside the area of {system.title}. Check that crs is right"
+    elif system.calls_northing_x and "x" in words(first) and swapped <= own and not is_named:
+        doubt = (
+            f"are read as easting and northing, though {system.title} calls the northing X. {swap}; "
+            f'or else confirm with columns = ["{first}", "{second}"]'
+        )
+    else:
+        return
+    table.warnings.append(f"{first!r} and {second!r} {doubt}.")
 
 
 def warn_of_mercator(table: Table, columns: list[int], points: Floats) -> None:
@@ -95,11 +157,19 @@ def warn_of_flat_degrees(table: Table, columns: list[int], points: Floats, is_na
     if has_decimals(2 if is_compact else 3) and (
         is_compact or is_export or (reach.max() > 20 and not is_made_up)
     ):
-        lon, lat = titles if reach[1] <= 90 else titles[::-1]
+        # Either column may be the latitude. An order that puts the places on land comes first.
+        usual = (1, 0) if flat_pairs(titles) == [(0, 1)] else (0, 1)
+        middle = np.quantile(plane, 0.5, axis=0, method="lower")
+        lands = {at: country_at(middle[at], middle[1 - at]) for at in usual if reach[at] <= 90}
+        orders = ", or ".join(
+            f'lat = "{titles[at]}" and lon = "{titles[1 - at]}" if they lie '
+            + (f"in {lands[at]}" if lands[at] else "at sea")
+            for at in sorted(lands, key=lambda at: not lands[at])
+        )
         height = f", with {table.title(columns[2])!r} as a third" if columns[2:] else ""
         table.warnings.append(
             f"{titles[0]!r} and {titles[1]!r} look like degrees, but are played as flat "
-            f'coordinates{height}. Set lat = "{lat}" and lon = "{lon}", or confirm with crs = "flat".'
+            f'coordinates{height}. Set {orders}; or confirm with crs = "flat".'
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from scenarios.files.tables.table import MISSING, Table, folded
-from scenarios.files.vocabulary import is_head_count
+from scenarios.files.vocabulary import is_head_count, may_count
 
 SUM = re.compile(
     r"(grand |sub)?tota(l|ls|le|al)( \(.*| général)?|sum|summe|gesamt(ergebnis)?|all|average|mean"
@@ -16,6 +16,10 @@ SUM = re.compile(
 TOTAL = re.compile(r"\b((sub|sous)-?)?tota(l|ls|le|al)\b|(summe|gesamt)\b|\bsum\b", re.IGNORECASE)
 # What GIS programs, surveys and censuses write for "no data".
 NO_DATA = re.compile(r"-?9{3,}([.,][09]*)?|-99([.,]0*)?|-32768|-6{9}|-?3[.,]40\d*[eE]\+?0?38")
+# What statistics offices write for a count that they withhold: -1, -999, <5, *, (X) and the like.
+WITHHELD = re.compile(
+    r"(?i)-([1-9])\1*([.,]0*)?|[<≤] ?\d+|\W+|[(\[]?[a-z][)\]]?|n\.a\.|supp\w*|withheld|confidential"
+)
 
 
 def leave_out_empty(
@@ -36,9 +40,25 @@ def leave_out_weightless(table: Table, column: int) -> None:
     empty = [
         row
         for row, cell in enumerate(table.cells(column))
-        if cell.casefold() in MISSING or (cell[0] == "-" and NO_DATA.fullmatch(cell))
+        if cell.casefold() in MISSING
+        or WITHHELD.fullmatch(cell)
+        or (cell[0] == "-" and NO_DATA.fullmatch(cell))
     ]
     table.leave_out(empty, f"weight in {table.title(column)!r}")
+
+
+def leave_out_parts_of_stops(table: Table) -> None:
+    """A transit feed (GTFS) lists its stops among their stations, entrances and boarding areas."""
+    if (column := table.find(["location_type"], "rename one")) is None:
+        return
+    kinds = [cell.removesuffix(".0") or "0" for cell in table.cells(column)]
+    parts = [row for row, kind in enumerate(kinds) if kind > min(kinds)]
+    if parts and set(kinds) <= set("01234") and "stop_id" in map(folded, table.header):
+        table.warnings.append(
+            f"{table.where(parts)[0]}: left out, since location_type marks a station, an entrance or "
+            'the like, and no stop. To play every row, set skip = ["location_type"].'
+        )
+        table.drop(parts)
 
 
 def read_weights(table: Table, column: int) -> Floats:
@@ -69,14 +89,26 @@ def warn_of_nines(table: Table, weights: Floats, keep: Collection[int]) -> None:
 
 
 def warn_of_unused_weights(table: Table, taken: Collection[int]) -> None:
-    for at, title in enumerate(table.header):
-        is_count = at not in taken and is_head_count(title) and table.holds_numbers(at)
-        if is_count and len(set(table.cells(at))) > 1:
-            table.warnings.append(
-                f"the column {title!r} is not used, so every {table.unit} counts as one person. To "
-                f'draw people by it, set weight = "{title}" and n (or --weight); or else skip = ["{title}"].'
-            )
-            return
+    """Warn of a column that is called a head count, or else of one that is as uneven as those are."""
+    columns = [
+        at
+        for at in range(len(table.header))
+        if at not in taken and table.holds_numbers(at) and len(set(table.cells(at))) > 1
+    ]
+    named = [at for at in columns if is_head_count(table.header[at])]
+    for at in (named or [at for at in columns if _looks_like_counts(table, at)])[:1]:
+        title = table.header[at]
+        table.warnings.append(
+            f"the column {title!r} is not used, so every place counts as one person. To "
+            f'draw people by it, set weight = "{title}" and n (or --weight); or else skip = ["{title}"].'
+        )
+
+
+def _looks_like_counts(table: Table, column: int) -> bool:
+    cells = [re.sub(r"[.,' ](?=\d{3}\b)|\.0$", "", cell) for cell in table.top(column)]
+    counts = [int(cell) for cell in cells if re.fullmatch("0|[1-9][0-9]{0,8}", cell)]
+    is_whole = len(counts) > max(0.8 * len(cells), 2) and may_count(table.header[column])
+    return is_whole and max(counts) > max(10 * np.median(counts), 100)
 
 
 def require_no_last_total(table: Table, keep: Collection[int]) -> None:
@@ -91,9 +123,9 @@ def require_no_last_total(table: Table, keep: Collection[int]) -> None:
 
 
 def warn_of_totals(
-    table: Table, points: Floats, weights: Floats | None, keep: Collection[int]
-) -> None:
-    """Rows that are called a total, or whose weight is that of all the others together."""
+    table: Table, points: Floats, weights: Floats | None, names: int | None, keep: Collection[int]
+) -> list[int]:
+    """Warn of rows that are called a total, or whose figures are those of all others. Return them."""
     figures, found = points if weights is None else weights[:, None], dict[int, str]()
     running = np.cumsum(figures, axis=0) - figures
     for column in range(len(table.header)):
@@ -115,10 +147,28 @@ def warn_of_totals(
                     start = min(row + 1, len(cells) - 1)
     if found:
         warn_of_rows(table, sorted(found), f"{found[min(found)]!r} looks like a total", keep)
-    elif weights is not None and len(weights) > 3:
+        return list(found)
+    for row in (len(points) - 1, 0) if len(points) > 3 else ():
+        others = np.delete(points, row, axis=0)
+        is_unnamed = (
+            names is not None
+            and table.cells(names).count("") == 1
+            and not table.rows[row][1][names]
+        )
+        # Among a few small numbers, one may be the sum of the others by chance.
+        is_telling = is_unnamed or (len(points) > 4 and points.shape[1] > 1 and points[row].all())
+        for kind, value in {"sum": others.sum(axis=0), "mean": others.mean(axis=0)}.items():
+            is_equal = (np.abs(points[row] - value) <= 0.002 * np.ptp(others, axis=0)).all()
+            if is_equal and (is_telling if kind == "sum" else is_unnamed):
+                warn_of_rows(
+                    table, [row], f"it looks like a total, the {kind} of each column", keep
+                )
+                return [row]
+    if weights is not None and len(weights) > 3:
         row = int(weights.argmax())
         gap = abs(2 * weights[row] - weights.sum())
         # Above or below a table, a total may have been rounded, or count a few who are not listed.
         is_close = row in (0, len(weights) - 1) and 0 < gap < 0.001 * weights[row]
         if weights[row] > 100 and (is_close or (not gap and weights[row] % 100)):
             warn_of_rows(table, [row], "its weight looks like the total of all the others", keep)
+    return []

@@ -5,18 +5,17 @@ from dataclasses import dataclass, replace
 
 from mechanisms.errors import InputError, blaming
 from scenarios import limits
-from scenarios.files.archives import SHAPEFILE, ZIP, unpacked
+from scenarios.files.archives import OLD_EXCEL, SHAPEFILE, ZIP, unpacked
 from scenarios.files.markup import checked_xml, declared_encoding, root_name
 from scenarios.files.tables.delimited import read_delimited
 from scenarios.files.tables.geojson import is_geojson, read_geojson
 from scenarios.files.tables.geopackage import GEOPACKAGE
+from scenarios.files.tables.header import drop_second_headers
 from scenarios.files.tables.instances import is_tntp, is_tsplib, read_tntp, read_tsplib
 from scenarios.files.tables.layers import read_layer
 from scenarios.files.tables.table import Table, folded
 from scenarios.files.text import decode, encoding_warnings
 from scenarios.schema.places import FileSection
-
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -47,9 +46,10 @@ def read_file(
 ) -> Table | Markup:
     """Any kind of file, told apart by content, without what the section says to skip."""
     found = _by_kind(data, name, {folded(column) for column in wanted}, section, of_edges)
-    if isinstance(found, Table) and section.skip:
+    if isinstance(found, Table):
         with blaming("skip:"):
-            found.skip(section.skip)
+            found.skip(section.skip or [])
+        drop_second_headers(found)
     return found
 
 
@@ -58,12 +58,9 @@ def _by_kind(
 ) -> Table | Markup:
     parts, layer = unpacked(data, name, section.layer)
     data = parts.get("", b"")
-    if data.startswith(OLD_EXCEL):
-        raise InputError(
-            f"{name}: this is an .xls file, or has a password; save it as a plain .xlsx"
-        )
-    if section.sheet is not None and not data.startswith(ZIP):
-        raise InputError(f"{name}: only an .xlsx file has sheets; remove sheet")
+    is_workbook = data.startswith((ZIP, OLD_EXCEL))
+    if section.sheet is not None and not is_workbook:
+        raise InputError(f"{name}: only an Excel workbook has sheets; remove sheet")
     if data.startswith((GEOPACKAGE, SHAPEFILE)):
         parts = {".gpkg" if data.startswith(GEOPACKAGE) else ".shp": data}
     if "" not in parts:
@@ -75,13 +72,13 @@ def _by_kind(
             )
         return table
     declared = declared_encoding(data)
-    text = "" if data.startswith(ZIP) else decode(data, name, declared, section.encoding)
+    text = "" if is_workbook else decode(data, name, declared, section.encoding)
     if root_name(text) == "kml":
         kml = checked_xml(text, name, "KML", {"Placemark": limits.ROWS})
         return read_layer({".kml": kml.encode()}, name, layer, None, of_edges)
     if layer is not None:
         raise InputError(f"{name}: only a GeoPackage, KML or an archive has layers; remove layer")
-    if data.startswith(ZIP):
+    if is_workbook:
         # openpyxl is slow to import.
         from scenarios.files.tables.workbook import read_workbook
 

@@ -15,10 +15,12 @@ def feature_table(name: str, features: list[Feature], crs: str | None, in_degree
     keys = list(dict.fromkeys(key for _, properties in features for key in properties))
     count = sum(len(shape.points) or 1 for shape, _ in features)
     limits.CELLS.check(limits.ROWS.check(count, name) * (2 + len(keys)), name)
+    # Systems such as NAD83 have a date line too.
+    wraps = in_degrees or fits_degrees(features)
     rows: list[Row] = [
         (number, [*map(cell_of, position), *(cell_of(properties.get(key)) for key in keys)])
         for number, (shape, properties) in enumerate(features, start=1)
-        for position in shape.positions(in_degrees) or [[None, None]]
+        for position in shape.positions(wraps) or [[None, None]]
     ]
     taken = {folded(key) for key in keys}
     axes = [

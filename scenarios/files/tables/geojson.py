@@ -1,4 +1,4 @@
-"""GeoJSON as a table."""
+"""GeoJSON as a table. Other JSON is passed on."""
 
 import json
 import re
@@ -8,10 +8,14 @@ from typing import Any
 from mechanisms.errors import InputError, blaming
 from scenarios.files.shapes import shape_of
 from scenarios.files.tables.features import feature_table, fits_degrees
+from scenarios.files.tables.records import read_records
 from scenarios.files.tables.table import Table
 
 # Longitude and latitude, by the standard. GIS programs may name another system under "crs".
 DEGREES = re.compile(r"CRS84|\b4326\b")
+GEOJSON_TYPE = re.compile(
+    r"(?i)Feature(Collection)?|GeometryCollection|(Multi)?(Point|LineString|Polygon)"
+)
 
 
 def is_geojson(text: str) -> bool:
@@ -20,7 +24,11 @@ def is_geojson(text: str) -> bool:
 
 def read_geojson(text: str, name: str) -> Table:
     try:
-        whole = json.loads(text)
+        # JSON Lines has a record or a feature in each line.
+        is_listed = re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text)
+        whole = json.loads(
+            "[" + re.sub(r"\}\s*\n(?=\s*\{)", "},\n", text) + "]" if is_listed else text
+        )
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}: not valid JSON ({error.msg}); "
@@ -28,8 +36,10 @@ def read_geojson(text: str, name: str) -> Table:
         ) from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name}: not valid JSON ({error})") from None
-    if not isinstance(whole, dict):
-        raise InputError(f"{name}: this JSON is not GeoJSON; save a FeatureCollection, or CSV")
+    first = whole[0] if isinstance(whole, list) else whole
+    if "features" not in first and not GEOJSON_TYPE.fullmatch(str(first.get("type"))):
+        return read_records(whole, name)
+    whole = {"features": whole} if isinstance(whole, list) else whole
     listed = whole.get("features", [whole])
     if not isinstance(listed, list) or not listed:
         raise InputError(f"{name}: there are no features in it")

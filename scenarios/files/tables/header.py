@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from mechanisms.errors import InputError
 from scenarios import limits
-from scenarios.files.tables.table import LOOKAHEAD, NUMERIC, Row, Table, folded
+from scenarios.files.tables.table import LOOKAHEAD, MISSING, NUMERIC, Row, Table, folded
 from scenarios.files.vocabulary import degree_pairs, end_pairs, flat_pairs
 
 TITLE_LINES = 3
@@ -15,6 +16,8 @@ TITLE_LINES = 3
 NOT_NUMBERS = ("nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none")
 # A caller that wants "lat", "x" or "source" also accepts the pairs of headers that these find.
 PAIRS = {"lat": degree_pairs, "x": flat_pairs, "source": end_pairs}
+# Humanitarian data tags each column, as in #geo+lat.
+HXL_TAG = re.compile(r"#[a-z]\w+ ?(\+|$)")
 FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente|data)\s*:|\*+ |©", re.IGNORECASE)
 
 
@@ -74,6 +77,26 @@ def with_header(
             )
         cells.extend([""] * (len(header) - len(cells)))
     return Table(name, header, rows, delimiter, unit, top_rows)
+
+
+def drop_second_headers(table: Table) -> None:
+    """Drop repeats of the header, and a row of tags, units or descriptions right under it."""
+    if not table.top_rows or len(table.header) < 2 or len(table.rows) < 2:
+        return
+    if any(cells != table.header for _, cells in table.rows):
+        table.drop([at for at, (_, cells) in enumerate(table.rows) if cells == table.header])
+    first, rest = table.rows[0][1][: len(table.header)], replace(table, rows=table.rows[1:])
+    over_numbers = [cell for at, cell in enumerate(first) if rest.holds_numbers(at)]
+    words = [cell for cell in over_numbers if cell.casefold() not in MISSING]
+    if rest.rows and all(HXL_TAG.match(cell) for cell in first if cell):
+        table.drop([0])
+    elif len(words) > 1 and not any(re.match(r"\W*[NSEW]? ?\d", cell) for cell in words):
+        where, numbers = table.where([0])
+        table.warnings.append(
+            f"{where}: left out as a second header, since it has {words[0]!r:.40} where the rows "
+            f"below have numbers. Correct that, or confirm with skip = {numbers}."
+        )
+        table.drop([0])
 
 
 def _without_footnotes(rows: list[Row]) -> list[Row]:

@@ -1,5 +1,7 @@
-"""Shapefiles, GeoPackages and KML, which GDAL reads for us through pyogrio."""
+"""Shapefiles, GeoPackages, file geodatabases and KML, which GDAL reads for us through pyogrio."""
 
+import html
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -12,19 +14,27 @@ from scenarios.files.shapes import shape_of
 from scenarios.files.tables.features import Feature, feature_table, fits_degrees
 from scenarios.files.tables.geopackage import confine
 from scenarios.files.tables.table import Table, called
+from scenarios.files.text import encoding_warnings, is_utf8
 from scenarios.maps.systems import INSTALL_GIS, check_self_contained
 
-KINDS = {".shp": "a shapefile", ".gpkg": "a GeoPackage", ".kml": "KML"}
+KINDS = {
+    ".shp": "a shapefile",
+    ".gpkg": "a GeoPackage",
+    ".gdb": "a file geodatabase",
+    ".kml": "KML",
+}
 # pyogrio cannot be told a driver: GDAL offers a file's first 1,024 bytes to each in turn. The other
 # kinds start with their own signatures, and KML gets this start, which only KML's drivers accept.
 KML_START = b"<!-- <kml> -->".ljust(4096)
+# A coordinate system in well-known text, up to the bracket that closes it.
+SYSTEM = re.compile(r'[A-Z]CR?S\[(?="[^"]{0,200}",)(?:"[^"]{0,9999}"|[^"]){0,9999}?\](?!\s*[,\]])')
 
 
 def read_layer(
     parts: dict[str, bytes], name: str, layer: str | None, encoding: str | None, lines: bool
 ) -> Table:
     """`parts` has the files by suffix. Among several layers, `lines` prefers those of lines."""
-    suffix = next(suffix for suffix in KINDS if suffix in parts)
+    suffix = next(suffix for suffix in KINDS for key in parts if key.startswith(suffix))
     with blaming(f"{name}:"):
         try:
             import pyogrio
@@ -35,11 +45,20 @@ def read_layer(
             raise InputError(
                 "a shapefile is several files; keep its .shx, .dbf and .prj beside the .shp"
             )
+        # A .dbf file's records follow its header, whose length it states.
+        records = (dbf := parts.get(".dbf", b""))[int.from_bytes(dbf[8:10], "little") :]
+        if encoding is None and not records.isascii() and is_utf8(records):
+            encoding = "utf-8"
         damaged = f"it cannot be read as {KINDS[suffix]} ({{}}); export it again"
         with tempfile.TemporaryDirectory() as folder, reading(damaged, folder):
             check_self_contained(parts.get(".prj", b"").decode(errors="replace"))
             for key, data in parts.items():
-                Path(folder, f"layer{key}").write_bytes(KML_START + data if key == ".kml" else data)
+                if key.endswith(".gdbtable"):
+                    # Its systems stand in UTF-16, and once more in XML.
+                    text = html.unescape(data.replace(b"\0", b"").decode("latin-1"))
+                    check_self_contained(" ".join(SYSTEM.findall(text)))
+                (part := Path(folder, f"layer{key}")).parent.mkdir(exist_ok=True)
+                part.write_bytes(KML_START + data if key == ".kml" else data)
             path, features, crs = Path(folder, f"layer{suffix}"), list[Feature](), None
             if suffix == ".gpkg":
                 confine(path, layer)
@@ -49,7 +68,13 @@ def read_layer(
         if not features:
             raise InputError("there are no features in it")
     # A stated system is converted later, whatever its numbers look like.
-    return feature_table(name, features, crs, crs in (None, "EPSG:4326") and fits_degrees(features))
+    table = feature_table(
+        name, features, crs, crs in (None, "EPSG:4326") and fits_degrees(features)
+    )
+    if records and not encoding and ".cpg" not in parts:
+        text = "\n".join(",".join(cells) for _, cells in table.rows)
+        table.warnings.extend(encoding_warnings(records, text, table.unit))
+    return table
 
 
 def _chosen(layers: Any, wanted: str | None, lines: bool, together: bool) -> list[str]:

@@ -150,8 +150,11 @@ class Table:
             self.warnings.append(
                 f"{where}: left out, with no {lack}. Fill that in, or confirm with skip = {numbers}."
             )
-            dropped = set(rows)
-            self.rows[:] = [row for index, row in enumerate(self.rows) if index not in dropped]
+            self.drop(rows)
+
+    def drop(self, rows: Iterable[int]) -> None:
+        dropped = set(rows)
+        self.rows[:] = [row for index, row in enumerate(self.rows) if index not in dropped]
 
     def where(self, rows: Iterable[int]) -> tuple[str, str]:
         """The rows at these indices for a warning: in words, and as a list for a scenario."""

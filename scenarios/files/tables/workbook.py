@@ -2,17 +2,19 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import islice
 from typing import Any
 from zipfile import ZipFile
 
+import xlrd
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
 from mechanisms.errors import InputError, blaming
 from scenarios import limits
+from scenarios.files.archives import OLD_EXCEL
 from scenarios.files.faults import only_one, reading
 from scenarios.files.tables.header import matches, with_header
 from scenarios.files.tables.table import LOOKAHEAD, Row, Table, UncalculatedCell, called, cell_of
@@ -20,21 +22,51 @@ from scenarios.files.tables.table import LOOKAHEAD, Row, Table, UncalculatedCell
 
 def read_workbook(data: bytes, name: str, names: set[str], wanted: str | None) -> Table:
     """The sheet called `wanted`, or else the only one whose header fits the column `names`."""
-    with blaming(f"{name}:"), reading("not an .xlsx workbook ({}); save it as one, or as CSV"):
-        with ZipFile(io.BytesIO(data)) as archive:
-            limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), "unpacked")
-            is_uncalculated = _is_uncalculated(archive)
-        with _opened(data, values=True) as book:
-            sheet = book[_chosen({sheet.title: sheet for sheet in book.worksheets}, names, wanted)]
-            valueless: set[tuple[int, int]] = set()
-            rows = list(_rows(sheet, valueless))
-        if valueless or is_uncalculated:
-            with _opened(data, values=False) as book:
-                formulas = _formulas(book[sheet.title], valueless)
-            for number, cells in rows if is_uncalculated else ():
-                for at in formulas.get(number, ()):
-                    cells[at] = UncalculatedCell(cells[at])
-    return with_header(f"{name}, sheet {sheet.title!r}", rows, names, unit="row")
+    with blaming(f"{name}:"):
+        title, rows = (_xls if data.startswith(OLD_EXCEL) else _xlsx)(data, names, wanted)
+    return with_header(f"{name}, sheet {title!r}", rows, names, unit="row")
+
+
+@reading("not an .xls workbook, or one with a password ({}); save it as a plain .xlsx")
+def _xls(data: bytes, names: set[str], wanted: str | None) -> tuple[str, list[Row]]:
+    def value(cell: Any) -> Any:
+        # Dates, truth values and errors are stored as numbers, and must not be read as such.
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            date = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return date.time() if cell.value < 1 else date
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def rows(sheet: Any) -> Iterator[Row]:
+        limits.CELLS.check(limits.ROWS.check(sheet.nrows) * sheet.ncols)
+        for number, row in enumerate(sheet.get_rows(), start=1):
+            if any(cells := [cell_of(value(cell)) for cell in row]):
+                yield number, cells
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    title = _chosen({sheet.name: rows(sheet) for sheet in book.sheets()}, names, wanted)
+    return title, list(rows(book.sheet_by_name(title)))
+
+
+@reading("not an .xlsx workbook ({}); save it as one, or as CSV")
+def _xlsx(data: bytes, names: set[str], wanted: str | None) -> tuple[str, list[Row]]:
+    with ZipFile(io.BytesIO(data)) as archive:
+        limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), "unpacked")
+        is_uncalculated = _is_uncalculated(archive)
+    with _opened(data, values=True) as book:
+        title = _chosen(
+            {sheet.title: _rows(sheet, set()) for sheet in book.worksheets}, names, wanted
+        )
+        valueless: set[tuple[int, int]] = set()
+        rows = list(_rows(book[title], valueless))
+    if valueless or is_uncalculated:
+        with _opened(data, values=False) as book:
+            formulas = _formulas(book[title], valueless)
+        for number, cells in rows if is_uncalculated else ():
+            for at in formulas.get(number, ()):
+                cells[at] = UncalculatedCell(cells[at])
+    return title, rows
 
 
 def _opened(data: bytes, values: bool) -> closing[Any]:
@@ -45,11 +77,11 @@ def _opened(data: bytes, values: bool) -> closing[Any]:
     return closing(book)
 
 
-def _chosen(sheets: dict[str, Any], names: set[str], wanted: str | None) -> str:
+def _chosen(sheets: Mapping[str, Iterable[Row]], names: set[str], wanted: str | None) -> str:
     """The sheet that was asked for, or else the only one that could be meant."""
     if wanted is not None:
         return called(wanted, sheets, "sheet")
-    tops = {title: list(islice(_rows(sheet, set()), LOOKAHEAD)) for title, sheet in sheets.items()}
+    tops = {title: list(islice(rows, LOOKAHEAD)) for title, rows in sheets.items()}
     filled = [title for title in sheets if tops[title]]
     headed = [title for title in filled if any(matches(cells, names) for _, cells in tops[title])]
     only_one(headed or filled, "the sheets ", 'sheet = "…"')

@@ -5,6 +5,7 @@ import json
 import re
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+import xlwt
 from openpyxl import Workbook
 
 
@@ -18,6 +19,18 @@ def workbook(**sheets):
     book.save(file)
     # Without the time of day, which would make a seeded test differ from run to run.
     return edited(file.getvalue(), rb"\d{4}-\d\d-\d\dT[\d:]+Z", b"2024-01-01T00:00:00Z")
+
+
+def old_workbook(**sheets):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.add_sheet(title)
+        for at, row in enumerate(rows):
+            for column, value in enumerate(row):
+                style = xlwt.easyxf(num_format_str="D-MMM" if hasattr(value, "year") else "General")
+                sheet.write(at, column, value, style)
+    book.save(file)
+    return file.getvalue()
 
 
 def edited(book, pattern, new):

@@ -145,7 +145,7 @@ def test_a_node_is_one_node_however_its_accent_is_stored(scenario):
     [
         (workbook(A=ROWS, B=ROWS), {}, "the sheets 'A' and 'B' could each be meant"),
         (workbook(Towns=ROWS), {"sheet": "town"}, "did you mean 'Towns'"),
-        (CSV, {"sheet": "A"}, "only an .xlsx file has sheets"),
+        (CSV, {"sheet": "A"}, "only an Excel workbook has sheets"),
         (workbook(A=[]), {}, "is empty"),
         (workbook(A=[["x", "y"], [], [1, None]]), {}, "sheet 'A', row 3, column 'y': the empty"),
         (workbook(A=[["x"], [datetime.date(2024, 5, 1)]]), {}, "row 2.*'2024-05-01.* not a number"),
@@ -154,7 +154,7 @@ def test_a_node_is_one_node_however_its_accent_is_stored(scenario):
         (workbook(A=[["x"], [1], ["=A2+1"]]), {}, "cell A3: the formula has no stored result"),
         (workbook(A=[["x,y"], ["1,2"]]), {}, "stands in one column"),
         (workbook(A=ROWS)[:900], {}, "not an .xlsx workbook"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "is an .xls file"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "not an .xls workbook, or one with a password"),
         (geojson(), {}, "no features"),
         (geojson(*FEATURES)[:-9], {}, "line 1: not valid JSON"),
         (geojson(FEATURES[0], {"type": "Feature"}), {}, "feature 2: it has no point"),

@@ -192,3 +192,53 @@ def test_limits_cover_a_zipped_layer(world, tmp_path, monkeypatch, limit, most):
 def test_refusals_name_the_cause(world, data, cause):
     with pytest.raises(InputError, match=cause):
         world(data)
+
+
+def geodatabase(folder):
+    return {f"{folder.name}/{path.name}": path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_zipped_file_geodatabase(world, tmp_path):
+    path, points = tmp_path / "north.gdb", shapely.points(projected(25833))
+    write(path, points, 25833, driver="OpenFileGDB", layer="towns")
+    listed = world(zipped(geodatabase(path))).population.listed
+    assert (listed.points, listed.names) == (pytest.approx(DEGREES), NAMES)
+    write(path, points[:2], 25833, driver="OpenFileGDB", layer="ports", append=True)
+    assert len(world(zipped(geodatabase(path)), layer="ports").population.homes) == 2
+    with pytest.raises(InputError, match="'towns' and 'ports' could each be meant"):
+        world(zipped(geodatabase(path)))
+
+
+def test_a_geodatabase_is_read_by_no_other_driver_and_names_no_file(world, tmp_path):
+    points = shapely.points(projected(25833))
+    write(tmp_path / "towns.shp", points, 25833)
+    disguised = {f"a.gdb/{path.name}": path.read_bytes() for path in tmp_path.glob("towns.*")}
+    with pytest.raises(InputError, match="cannot be read as a file geodatabase"):
+        world(
+            zipped(disguised | {"a.gdb/a00000001.gdbtable": geojson(feature([9, 50]))}),
+            layer="a.gdb",
+        )
+    parts = geodatabase(write(tmp_path / "b.gdb", points, 25833, driver="OpenFileGDB"))
+    for encoding in ("utf-8", "utf-16-le"):
+        old, new = "Transverse_Mercator".encode(encoding), "+nadgrids=/grid.gsb".encode(encoding)
+        with pytest.raises(InputError, match="refers to another file"):
+            world(zipped({name: data.replace(old, new) for name, data in parts.items()}))
+
+
+def test_a_shapefile_that_states_no_code_page(world, tmp_path):
+    write(tmp_path / "towns.shp", shapely.points(projected(4326)), 4326)
+    (tmp_path / "towns.cpg").unlink()
+    found = world(packed(tmp_path))
+    assert (found.population.listed.names, found.warnings) == (NAMES, [])
+    table = tmp_path / "towns.dbf"
+    table.write_bytes(table.read_bytes().replace(b"Narvik", "Нарвик".encode("cp1251")))
+    assert "encoding = " in world(packed(tmp_path)).warnings[0]
+
+
+@pytest.mark.parametrize("code", [4326, 4167])
+def test_an_area_may_cross_the_date_line(world, tmp_path, code):
+    halves = shapely.MultiPolygon(
+        [shapely.box(177, -45, 180, -44), shapely.box(-180, -45, -179, -44)]
+    )
+    write(tmp_path / "towns.gpkg", [halves], code)
+    assert world(packed(tmp_path)).population.listed.points[0] == pytest.approx([-44.5, 179])

@@ -110,7 +110,7 @@ def test_a_single_column_keeps_every_row(text):
         ("x,y (m)\n1,2\n", "'y [(]m[)]' may be a coordinate"),
         ("x;y\n1.200;2\n950;3\n", "'1.200' could hold thousands"),
         ("lat,lon\n250000,450000\n", "in degrees"),
-        ('[{"x": 1}]', "not GeoJSON"),
+        ('{"x": 1}', "neither GeoJSON nor a list of records"),
         ("1.5O\n2\n3\n", "'1.5O', is neither a number nor a name"),
         ("O.5\n2\n3\n", "'O.5', is neither a number nor a name"),
         ('"x,y"\n"1,2"\n"3,4"\n', "'x,y' stands in one column"),

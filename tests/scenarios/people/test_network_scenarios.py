@@ -133,7 +133,7 @@ def test_bundled_networks_make_their_points():
         (
             on_network({"file": "net"}),
             "source,target,length\na,b,-1\n",
-            "negative length for the edge from 'a'",
+            "line 2, column 'length': '-1' is a negative length",
         ),
         (on_network({"file": "net"}), "source,target,km\na,b,1\n", "no column is called length"),
         (on_network({"file": "net"}), "here,there,1,2\n", "needs a header"),

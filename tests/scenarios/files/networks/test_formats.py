@@ -69,7 +69,7 @@ FORMS = {
     "TSPLIB lower": tsplib("LOWER_DIAG_ROW", "0 7 0 8 2 0 13 7 5 0"),
     "TSPLIB columns": tsplib("UPPER_COL", "7 8 2 13 7 5"),
     "GeoJSON": geojson(
-        *(feature([[u, 50], [v, 50]], "LineString", u=u, v=v, length=n) for u, v, n in EDGES)
+        *(feature([[u, 50], [v, 50]], "LineString", u=u, v=v, weight=n) for u, v, n in EDGES)
     ),
     "nested GraphML": graphml(
         '<node id="1"/><node id="frame"><graph><node id="2"/><node id="3"><graph><node id="4"/>'
@@ -148,6 +148,75 @@ def test_a_line_may_be_drawn_against_its_ends(world):
     assert population.degrees(population.homes) == [[50, 8], [50, 9], [51, 9]]
 
 
+CORNER = [[[20, 60], [20.02, 60]], [[20.02, 60], [20.02, 60.01]]]
+
+
+@pytest.mark.parametrize(
+    ("lengths", "doubt"),
+    [
+        ([0.02, 0.01], "in degrees"),
+        ([2226, 2226], "Web Mercator, which makes them 2 times"),
+        ([300, 9000], "do not match the lines"),
+        ([1112, 1112], None),
+        ([0.691, 0.691], None),
+    ],
+)
+def test_stated_lengths_are_held_against_measured_ones(world, lengths, doubt):
+    pairs = list(zip(CORNER, lengths, strict=True))
+    roads = geojson(*(feature(line, "LineString", length=length) for line, length in pairs))
+    assert [doubt in warning for warning in world(roads, "space").warnings] == [True] * bool(doubt)
+    assert distances(world(roads, "space", skip=["length"]))[0, 2] == pytest.approx(2.224, abs=1e-3)
+    # Where only the ends are known, a road may wind.
+    rows = [[at, at + 1, length, *start, *end] for at, ((start, end), length) in enumerate(pairs)]
+    table = lines("u,v,length,x1,y1,x2,y2", ",".join(["{}"] * 7), rows)
+    keys = '<key id="x" attr.name="lon"/><key id="y" attr.name="lat"/>'
+    nodes = "".join(
+        f'<node id="{at}"><data key="x">{x}</data><data key="y">{y}</data></node>'
+        for at, (x, y) in enumerate([*CORNER[0], CORNER[1][1]])
+    )
+    for text in (table, graphml(nodes + "".join(edge(*row[:3]) for row in rows), keys)):
+        found = [doubt in warning for warning in world(text, "space").warnings]
+        assert found == [True] * (doubt is not None and "lines" not in doubt)
+
+
+@pytest.mark.parametrize(("start", "nodes"), [((100.3, 0), 4), ((60, 0.4), 5)])
+def test_a_gap_is_told_and_can_be_closed(world, start, nodes):
+    ring = [[(0, 0), (100, 0)], [start, (100, 100)], [(100, 100), (0, 100)], [(0, 100), (0, 0)]]
+    text = "wkt\n" + "".join('"LINESTRING ({} {}, {} {})"\n'.format(*a, *b) for a, b in ring)
+    left, closed = (world(text, "space", crs="flat", close_gaps=rule) for rule in (None, True))
+    assert re.search(r"lines 2, 3: .* a gap of 0\.[34], so no trip", left.warnings[0])
+    assert (distances(left)[0].max(), closed.warnings) == (pytest.approx(300, abs=9), [])
+    assert (distances(closed)[0].max(), len(distances(closed))) == (
+        pytest.approx(184, abs=17),
+        nodes,
+    )
+    assert world(text, "space", crs="flat", close_gaps=False).warnings == []
+
+
+def test_roads_join_at_the_date_line(world):
+    halves = [[179, 0], [180, 0]], [[-180, 0], [-179, 0]]
+    found = world(geojson(*(feature(half, "LineString") for half in halves)), "space")
+    assert distances(found)[0] == pytest.approx([0, 111.195, 222.39], rel=1e-5)
+
+
+def test_columns_of_ends_are_known_by_their_content(world):
+    # The first two lines cross at a vertex, but one is a bridge.
+    courses = ["0 5, 5 5, 9 5", "5 0, 5 5, 5 9", "9 5, 5 9"]
+    rows = zip([(7, 8), (3, 4), (8, 4)], courses, strict=True)
+    text = "KNOTEN_ANF,KNOTEN_END,wkt\n" + "".join(
+        f'{u},{v},"LINESTRING ({c})"\n' for (u, v), c in rows
+    )
+    assert distances(world(text, "space"))[0] == pytest.approx([0, 9, 18 + 32**0.5, 9 + 32**0.5])
+
+
+@pytest.mark.parametrize(
+    "time", ["90:30", "1:30:30", "0 days 01:30:30", "PT1H30M30S", "1 h 30 min 30 s"]
+)
+def test_times_are_read_as_minutes(world, time):
+    found = world(f"u,v,ride\na,b,{time}\nb,c,2 min", "space", length="ride")
+    assert (distances(found)[0].tolist(), found.population.unit) == ([0, 90.5, 92.5], "min")
+
+
 NAMED = graphml(
     "".join(
         f'<node id="{at}"><data key="t">{name}</data></node>'
@@ -171,6 +240,13 @@ def test_people_live_at_nodes_by_name(world, keys, nodes):
 
 UNEVEN = "u,v,length\na,b,2\nb,a,6"
 DOUBTS = {
+    "times": ("u,v,ride\na,b,4:30", "counts as 1.*'ride'", {"length": "ride"}),
+    "no way": ("u,v,distance\na,b,1\nb,c,2\na,c,", "line 4: .* no direct way", {"skip": [4]}),
+    "lengths that differ": (
+        "u,v,length,len_km\na,b,3,0.2\nb,c,4,0.7",
+        "do not match 'len_km'",
+        {"length": "len_km"},
+    ),
     "uneven": (UNEVEN, "lines 2 and 3: .* is 2, but back is 6", {"two_way": "shorter"}),
     "uneven matrix": (",a,b\na,0,2\nb,6,0", "back is 6", {"two_way": "mean"}),
     "weight beside a length": (

@@ -12,7 +12,36 @@ from tests.scenarios.files.saved_files import feature, geojson
 TOWNS = "name,lat,lon\nA,48.137,11.575\nB,52.521,13.405\nC,50.938,6.957\n"
 METRES = "x,y\n401200,5301000\n402900,5300100\n400050,5302750\n"
 COUNTS = {"weight": "people", "n": 5}
+VILLAGES = "lat,lon\n" + "".join(f"{46.5 + at / 50},{7.25 + at % 3 / 20}\n" for at in range(9))
 CASES = {
+    "either order": (
+        "a,b\n9.0312,38.7451\n8.9804,38.8013",
+        {"columns": ["a", "b"]},
+        'lat = "a" and lon = "b" if they lie in Ethiopia, or lat = "b" .* in Italy|at sea',
+    ),
+    "a stray": (VILLAGES + "50.1,8.7\n", {}, "line 11: it lies 40. km from most"),
+    "a stray in metres": (METRES + METRES[4:] + "40120,5301000\n", {}, "line 8: .* a stray"),
+    "the whole globe": ("lat,lon\n60,10\n-34,18\n-37,175\n21,-158\n-33,-71", {}, "lengthens"),
+    "the northing first": (
+        "x,y\n5819500,3389000\n5334000,3691000",
+        {"crs": "EPSG:25832"},
+        r'outside the area .* columns = \["y", "x"\]',
+    ),
+    "a system whose X is north": (
+        "x,y\n486000,637000\n244000,567000",
+        {"crs": "EPSG:2180"},
+        "calls the northing X",
+    ),
+    "withheld counts": ("x,people\n1,52\n2,-9\n3,<5\n4,(D)\n5,*", COUNTS, "lines 3, 4, 5, 6: left"),
+    "counts under any name": ("x,V07\n1,310\n2,95\n3,88000\n4,720", {}, "'V07' is not used"),
+    "an unnamed sum": ("name,x\nA,2\nB,9\nC,4\n,15", {}, "line 5: .* the sum of each"),
+    "an unnamed mean": ("name,x,y\nA,2,1\nB,9,1\nC,4,7\n,5,3", {}, "line 5: .* the mean of each"),
+    "a row of units": (TOWNS.replace("lon", "lon\n,deg N,deg E"), {}, "line 2: .* second header"),
+    "entrances": (
+        "stop_id,stop_lat,stop_lon,location_type\n1,48.1,11.5,\n2,48.1,11.5,1\n3,48.1,11.6,2",
+        {},
+        "lines 3, 4: left out, since location_type",
+    ),
     "degrees under x and y": (TOWNS.replace("lat,lon", "y,x"), {}, "'x' and 'y' look like degrees"),
     "with heights": ("X,Y,Z\n-71.061,42.361,5\n-87.632,41.884,180", {}, "'Z' as a third"),
     "latitude first": ("x,y\n34.052,-118.244\n37.775,-122.419", {}, 'lat = "x" and lon = "y"'),
@@ -109,6 +138,8 @@ def cloud(low, high):
         "x,y\n0,0\n5,0\n0,12\n5,12",
         "x,y\n0,0\n999,400\n1200,999\n700,30",
         "name,x\nTotal Wine,5\nSummerfield,3\nAll Saints,9",
+        "x,zip_code,elevation\n1,501,4\n2,99950,2200\n3,601,9",
+        "name,lat,lon\n#loc+name,#geo+lat,#geo+lon\nA,48.1,11.5\nname,lat,lon\nB,52.5,13.4",
         "x,pop_density,pop_rank\n1,3.5,1\n2,80,2",
         "name,x\nZürich,1\nSão João,2\nL’Haÿ,3\nÞórshöfn,4".encode("cp1252"),
         "name,lat,lon\nAccra,5.556,-0.197\nLagos,6.455,3.384",
@@ -143,6 +174,11 @@ def test_a_garbled_scenario_is_noticed(world):
 def test_doubtful_rows_are_played_and_empty_ones_are_not(world):
     assert len(world(TOWNS + "D,0,0\nE,,\n").population.homes) == 4
     assert len(world(TOWNS + "D,0,0\nE,,\n", skip=[5]).population.homes) == 3
+
+
+def test_what_is_no_place_is_left_out(world):
+    for case, places in (("a row of units", 3), ("entrances", 1), ("a stray", 10)):
+        assert len(world(CASES[case][0]).population.homes) == places
 
 
 def test_a_missing_prediction_never_shifts_the_others(world):
