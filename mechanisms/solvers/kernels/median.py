@@ -10,7 +10,7 @@ import numpy as np
 
 from mechanisms.arrays import ROUNDING, Floats
 from mechanisms.compilation import kernel
-from mechanisms.solvers.portable import copy_into, gap
+from mechanisms.solvers.portable import copy_into, gap, insert_in_order
 
 # Points are summed this many at a time, axis by axis, which the processor does in parallel.
 BLOCK = 256
@@ -84,7 +84,7 @@ def _survey(
 
 
 @kernel()
-def _newton_step(hessian: Floats, pull: Floats, closeness: float, step: Floats) -> None:
+def solve_by_cholesky(hessian: Floats, pull: Floats, closeness: float, step: Floats) -> None:
     """Solve hessian · step = pull by Cholesky, in the lower triangle."""
     d = len(pull)
     for a in range(d):
@@ -140,7 +140,7 @@ def refine_median(points: Floats, place: Floats) -> None:
         excess, closeness, nearest = _survey(points, place, pull, hessian)
         if excess <= 0:
             return
-        _newton_step(hessian, pull, closeness, step)
+        solve_by_cholesky(hessian, pull, closeness, step)
         # A quadratic cost would fall by half of pull · step.
         enough = 0.0
         for axis in range(d):
@@ -185,16 +185,7 @@ def medians_with(others: Floats, extras: Floats, start: Floats) -> Floats:
     n, d = others.shape
     points, medians = np.empty((n + 1, d)), np.empty((len(extras), d))
     for row in range(len(extras)):
-        extra, slot = extras[row], n
-        while slot:
-            axis = 0
-            while axis < d - 1 and others[slot - 1, axis] == extra[axis]:
-                axis += 1
-            if others[slot - 1, axis] <= extra[axis]:
-                break
-            slot -= 1
-        for i in range(n + 1):
-            copy_into(points[i], extra if i == slot else others[i - (i > slot)])
+        insert_in_order(others, extras[row], points)
         copy_into(medians[row], start)
         settle_median(points, points[n // 2], medians[row])
     return medians
