@@ -87,16 +87,13 @@ def scenario_around(
         "population": {} if on_network else {"file": str(path)},
         "mechanisms": ["optimal"],
     }
+    if "space.file" in overrides:
+        tables["space"]["largest_part"] = True
     chosen: list[str] = []
     tables |= {
         key: {"file": file} for key in ("sites", "existing") if (file := getattr(options, key))
     }
     if options.weight is not None:
-        if on_network and "population.file" not in overrides:
-            raise InputError(
-                f"{name} is a network, and --weight names a column in a file of places; add a "
-                "table of nodes and weights with --set population.file=FILE"
-            )
         tables["population"] |= {"weight": options.weight, "n": options.n or AGENTS}
         if options.n is None and "population.n" not in overrides:
             chosen.append(f"{AGENTS} people drawn by {options.weight} (-n)")
@@ -109,7 +106,7 @@ def scenario_around(
 
     if drawing := population.drawing:
         if len(drawing.network.names) == len(drawing.graph):
-            del tables["space"]["largest_part"]
+            tables["space"].pop("largest_part", None)
         else:
             chosen.append("only the network's largest part")
     rounds = overrides.get("rounds", ROUNDS if options.rounds is None else options.rounds)
@@ -148,20 +145,23 @@ def _advice_for_flags(error: InputError) -> str:
     advice = f"\nTo set a key here, add --set {section}.KEY=VALUE." * (" = " in str(error))
     if isinstance(error, NoCoordinates) and section == "population":
         advice += " If the file is a network, add --set space.kind=network."
+        advice += " If it is a table of trips, add --set space.kind=trips."
     return advice
 
 
 def _is_network(path: str, overrides: Mapping[str, Any], inputs: Inputs) -> bool:
-    """Whether the file is a network, judged by the user's keys or else by its content."""
+    """Whether the file is the space, judged by the user's keys or else by its content."""
     # networkx is slow to import.
     from scenarios.files.kinds import is_network
 
+    if overrides.keys() & {"space.file", "space.graph"}:
+        return False
     if "space.kind" in overrides:
-        return str(overrides["space.kind"]).casefold() == "network"
+        return str(overrides["space.kind"]).casefold() in ("network", "trips")
     if overrides.keys() & {"population.file", "population.locations", "population.generator"}:
         return True
     for section, is_space in (("space", True), ("population", False)):
-        telling = (*FileSection.model_fields, "source", "length", "columns", "lat")
+        telling = (*FileSection.model_fields, "source", "length", "people", "columns", "lat")
         if any(f"{section}.{key}" in overrides for key in telling):
             return is_space
     return is_network(inputs.read(path), path, FileSection())
@@ -172,6 +172,7 @@ def _size(
 ) -> list[str]:
     """Set the number of people for places without weights. Return a phrase if it is a default."""
     places, noun = len(population.homes), "place" if draft.population.file else "node"
+    noun = "home" if population.trips else noun
     if draft.population.locations is not None or draft.population.generator:
         table |= {} if n is None else {"n": n}
         return []

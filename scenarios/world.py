@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any
+
+import numpy as np
 
 from mechanisms.arrays import Floats
 from mechanisms.base import Mechanism
@@ -17,8 +20,8 @@ from scenarios.files.text import GARBLED
 from scenarios.labels import labels
 from scenarios.people.facilities import with_facilities
 from scenarios.people.groups import Group, form_groups
-from scenarios.people.listing import Listing, beside_homes, on_nodes
-from scenarios.people.population import Population, populate, under
+from scenarios.people.listing import Listing, beside_homes, on_nodes, under
+from scenarios.people.population import Population, populate
 from scenarios.predictions.noise import PredictionSource, own_predictor
 from scenarios.schema.places import PredictorSection
 from scenarios.schema.play import MechanismEntry
@@ -58,6 +61,7 @@ class World:
                 )
             }
         warnings = _garbled(scenario) + population.warnings + under("predictor", doubts)
+        warnings += _typed_in_degrees(scenario, population)
         return cls(scenario, population, mechanisms, fixed, groups, inputs, warnings)
 
     @cached_property
@@ -118,7 +122,7 @@ class World:
             if self.scenario.population.generator:
                 tables["space"]["bounds"] = space.bounds
         else:
-            tables["space"]["kind"] = "network"
+            tables["space"]["kind"] = "trips" if self.population.trips else "network"
         if self.scenario.population.generator:
             tables["population"]["n"] = len(self.population.homes)
         for table, mechanism in zip(tables["mechanisms"], self.mechanisms.values(), strict=True):
@@ -150,6 +154,27 @@ def _garbled(scenario: Scenario) -> list[str]:
     if found := GARBLED.search(" ".join(texts)):
         return [f"the scenario has {found[0]!r}, which looks garbled. Save its file as UTF-8."]
     return []
+
+
+def _typed_in_degrees(scenario: Scenario, population: Population) -> list[str]:
+    """A warning for each point that would lie nearer the homes as degrees than as kilometres."""
+    projection, homes, warnings = population.projection, population.homes, {}
+    for entry, key in product(scenario.mechanisms if projection else (), ("first", "point")):
+        typed = np.ravel(entry.parameters.get(key, ()))
+        if projection is None or typed.shape != (2,) or (np.abs(typed) > 360).any():
+            continue
+        points = np.vstack([typed, projection.to_km(np.array([typed, typed[::-1]], dtype=float))])
+        away = np.linalg.norm(points - homes.mean(axis=0), axis=1)
+        # Degrees that fall among the homes are hardly chance.
+        reach = 2 * np.linalg.norm(homes - homes.mean(axis=0), axis=1).max()
+        if away[1:].min() < max(reach, away[0] / 2) and np.abs(typed).max() > 3:
+            meant = points[1 + away[1:].argmin()].round(3).tolist()
+            other = ", or list it as [lat, lon] under [existing]" * (key == "first")
+            warnings[key, *typed] = (
+                f"{key} = {typed.tolist()} looks like degrees, but is played as kilometres east and "
+                f"north of the map's centre. For that place, write {key} = {meant}{other}."
+            )
+    return list(warnings.values())
 
 
 def _mechanism(entry: MechanismEntry, delta: float, population: Population) -> Mechanism:

@@ -31,7 +31,9 @@ class Trips(Network):
             self.unreachable = 2 * self.longest * max(people, len(homes), 1000)
         self._trips = np.where(possible, distances, self.unreachable)
         self._profiles = np.minimum(self._trips, 2 * self.longest)
-        self.names = self.originals = [*homes, *sites]
+        self.names = [*homes, *sites]
+        # A home and a site may have the same name.
+        self.originals = list(range(len(self.names)))
         self._positions = {node_key(name): at for at, name in enumerate(homes)}
         self._site_rows = {node_key(name): at for at, name in enumerate(sites, len(homes))}
         rows = np.arange(len(self.names), dtype=float)[:, None]
@@ -58,6 +60,7 @@ class Trips(Network):
 
     def facts(self) -> dict[str, Any]:
         trips = {"homes": len(self.nodes), "sites": len(self._site_rows), "notes": self.remarks}
+        trips["unreachable_counts_as"] = self.unreachable if self.unreachable < np.inf else None
         return {"bounds": None, "trips": trips}
 
     def distances(self, sources: Floats, targets: Floats) -> Floats:

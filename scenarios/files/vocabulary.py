@@ -83,6 +83,14 @@ _NO_COUNT = re.compile(
 _LENGTH = re.compile(
     r"\b(len|leng|length|dist|distance|l(ä|ae)nge|longueur|km|miles|met(er|re)s)\b"
 )
+_TRAVEL = re.compile(
+    r"\b(time|traveltime|tt|duration|dauer|cost|impedance|minutes|seconds|hours)\b"
+)
+_NO_TRAVEL = re.compile(r"\b(shape|rank|id|depart\w*|arriv\w*|start|end|fixed|snap\w*)\b")
+SITE_WORD = re.compile(
+    r"\b(dest(ination)?|target|near|site|facility|candidate|store|shop|depot|warehouse|clinic"
+    r"|hospital|school|station|cent(er|re)|supply)s?\b"
+)
 
 Pair = tuple[int, int]
 
@@ -118,6 +126,13 @@ def may_count(title: str) -> bool:
 
 def is_length(title: str) -> bool:
     return bool(_LENGTH.search(" ".join(words(title))))
+
+
+def is_travel(title: str) -> bool:
+    """Whether a header says that its numbers are the lengths, times or costs of trips."""
+    text = " ".join(words(title[:LONGEST_HEADER]))
+    is_measure = _LENGTH.search(text) or _TRAVEL.search(text) or unit_in(title)
+    return bool(is_measure) and not _NO_TRAVEL.search(text)
 
 
 def degree_pairs(header: Sequence[str]) -> list[Pair]:

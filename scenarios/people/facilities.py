@@ -9,8 +9,8 @@ from mechanisms.errors import InputError, blaming
 from mechanisms.problem import nearest_distances
 from mechanisms.spaces.euclidean import Euclidean
 from scenarios.files.inputs import Inputs
-from scenarios.people.listing import Listing, beside_homes, listed_degrees, on_nodes
-from scenarios.people.population import Population, under
+from scenarios.people.listing import Listing, beside_homes, listed_degrees, on_nodes, under
+from scenarios.people.population import Population
 from scenarios.schema.places import FacilitiesSection
 from scenarios.schema.scenario import Scenario
 
@@ -20,6 +20,9 @@ FAR_OFF = 100
 
 def with_facilities(population: Population, scenario: Scenario, inputs: Inputs) -> Population:
     """The population in a space that has the scenario's sites and existing facilities."""
+    if population.trips:
+        # Its sites are read with the table, of which they are one side.
+        return population
     space, found = population.space, dict[str, Listing]()
     for name in ("sites", "existing"):
         if (section := getattr(scenario, name)).is_given and section.locations != []:

@@ -36,6 +36,11 @@ class Listing:
     warnings: list[str] = field(default_factory=list)
 
 
+def under(section: str, warnings: list[str]) -> list[str]:
+    """The warnings about a file, each marked with the table of the scenario that names it."""
+    return [f"[{section}] {warning}" for warning in warnings]
+
+
 def names_in(table: Table, names: list[str] | None) -> list[str] | None:
     """The rows' names, each with its region if another row has the same name."""
     # A column that says the same in every row names nothing.

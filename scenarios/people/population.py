@@ -1,12 +1,14 @@
 """Who lives where, and in what space."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechanisms.arrays import Floats, Ints, as_points, systematic
 from mechanisms.errors import InputError, blaming
+from mechanisms.problem import nearest_distances
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
 from mechanisms.spaces.network import Network, indices
@@ -15,15 +17,21 @@ from scenarios import limits
 from scenarios.files.inputs import Inputs
 from scenarios.files.places import Places, read_places
 from scenarios.files.places.columns import wanted_columns
+from scenarios.files.tables import Markup
+from scenarios.files.tables.table import Table
 from scenarios.maps.drawing import Drawing
 from scenarios.maps.node_names import readable
 from scenarios.maps.projection import Projection
 from scenarios.maps.systems import CoordinateSystem
+from scenarios.maps.trips import TripsDrawing
 from scenarios.people.generators import DEFAULT_N, generate
-from scenarios.people.listing import Listing, names_in, on_nodes
+from scenarios.people.listing import Listing, names_in, on_nodes, under
 from scenarios.schema.places import PopulationSection, SpaceSection
 from scenarios.schema.scenario import Scenario
 from scenarios.streams import stream
+
+if TYPE_CHECKING:
+    from scenarios.files.trips.listed import ListedTrips
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,11 @@ class Population:
     warnings: list[str] = field(default_factory=list)
     # The tables "sites" and "existing", where they are given.
     facilities: dict[str, Listing] = field(default_factory=dict)
+
+    @property
+    def trips(self) -> TripsDrawing | None:
+        """The drawing, if the space is a table of trips."""
+        return self.drawing if isinstance(self.drawing, TripsDrawing) else None
 
     @property
     def is_sample(self) -> bool:
@@ -94,6 +107,8 @@ class Population:
 
     def landmarks_near(self, points: Floats) -> list[tuple[str, float] | None]:
         """For each point, the name of the nearest named place or street corner, and its distance."""
+        if self.trips:
+            return [(self.trips.labels[at], 0.0) for at in indices(points)]
         places, names = self._landmarks
         if not names:
             return [None] * len(points)
@@ -162,11 +177,6 @@ def _listed(
     return Population(space, homes, projection, whole, None, places, unit, warnings)
 
 
-def under(section: str, warnings: list[str]) -> list[str]:
-    """The warnings about a file, each marked with the table of the scenario that names it."""
-    return [f"[{section}] {warning}" for warning in warnings]
-
-
 def _unit(chosen: str | None, stated: str | None) -> str | None:
     if chosen and stated and chosen != stated:
         raise InputError(
@@ -202,8 +212,19 @@ def _on_network(
     scenario: Scenario, who: PopulationSection, inputs: Inputs, rng: np.random.Generator
 ) -> Population:
     """The network and its homes; by default, one on every node."""
+    # networkx is slow to import, and most scenarios do without it.
+    from scenarios.files.networks import read_space_file
+    from scenarios.files.trips import read_trips
+
+    where, found, trips = scenario.space, None, None
     with blaming("[space]"):
-        drawing, unit, warnings = _network(scenario.space, inputs, stream(scenario.seed, "network"))
+        if where.file is not None:
+            found = read_space_file(inputs.read(where.file), where.file, where)
+            trips = read_trips(found, where, who.weight)
+    if found and trips:
+        return _among_trips(trips, under("space", found.warnings), scenario, who, inputs, rng)
+    with blaming("[space]"):
+        drawing, unit, warnings = _network(where, found, stream(scenario.seed, "network"))
     network = drawing.network
     whole = None if who.generator else Listing(network.nodes)
     with blaming("[population]"):
@@ -211,6 +232,11 @@ def _on_network(
             whole = on_nodes(who, drawing, inputs, who.weight)
             homes = whole.points[_residents(who, whole, rng)]
             warnings += under("population", whole.warnings)
+        elif who.weight is not None:
+            raise InputError(
+                "the space is a network, and weight (--weight) names a column in a file of places; "
+                "add a table of nodes and weights with --set population.file=FILE"
+            )
         elif who.generator not in (None, "uniform"):
             raise InputError(f'{who.generator} needs the line or R^d; a network takes "uniform"')
         elif who.n and who.sampling == "systematic" and not who.generator:
@@ -222,17 +248,50 @@ def _on_network(
     return Population(network, homes, None, whole, drawing, unit=unit, warnings=warnings)
 
 
+def _among_trips(
+    trips: "ListedTrips",
+    doubts: list[str],
+    scenario: Scenario,
+    who: PopulationSection,
+    inputs: Inputs,
+    rng: np.random.Generator,
+) -> Population:
+    """By default, one person at each home. Whoever can reach no site at all does not play."""
+    from scenarios.people.trips import on_trips
+
+    drawing, whole, unit, warnings = on_trips(trips, scenario, inputs)
+    space = drawing.network
+    assert space.sites is not None
+    with blaming("[space]"):
+        unit = _unit(scenario.space.unit, unit)
+    nearest = nearest_distances(space, np.vstack([space.sites, space.existing]), whole.points)
+    can_play = (nearest < space.unreachable) & (True if whole.heads is None else whole.heads > 0)
+    players = Listing(
+        whole.points[can_play], heads=None if whole.heads is None else whole.heads[can_play]
+    )
+    with blaming("[population]"):
+        if who.generator not in (None, "uniform"):
+            raise InputError(f'{who.generator} needs the line or R^d; trips take "uniform"')
+        if not can_play.any():
+            raise InputError("nobody can reach any of the sites")
+        if who.generator or (who.n and not (who.file or who.locations or who.weight)):
+            players = replace(players, heads=np.ones(len(players.points)))
+            who = who.model_copy(update={"n": who.n or DEFAULT_N})
+        who = who.model_copy(update={"sampling": who.sampling or "systematic"})
+        homes = players.points[_residents(who, players, rng)]
+    return Population(space, homes, None, whole, drawing, unit=unit, warnings=doubts + warnings)
+
+
 def _network(
-    where: SpaceSection, inputs: Inputs, rng: np.random.Generator
+    where: SpaceSection, found: Table | Markup | None, rng: np.random.Generator
 ) -> tuple[Drawing, str | None, list[str]]:
     """The network, the unit of its lengths, and the warnings about its file."""
-    # networkx is slow to import, and most scenarios do without it.
     from scenarios.files.networks import read_network
     from scenarios.files.networks.edges import ListedNetwork
     from scenarios.people.named_graphs import named_graph
 
-    if where.file is not None:
-        graph, listing = read_network(inputs.read(where.file), where.file, where)
+    if found:
+        graph, listing = read_network(found, str(where.file), where)
     else:
         graph = named_graph(where, rng) if isinstance(where.graph, str) else where.graph
         listing = ListedNetwork([], length=where.length)

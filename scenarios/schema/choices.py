@@ -42,7 +42,8 @@ ERRORS = {
 }
 CHOICES: dict[str, Mapping[str, Any] | tuple[str, ...]] = {
     "objective": OBJECTIVES,
-    "kind": ("line", "euclidean", "network"),
+    "kind": ("line", "euclidean", "network", "trips"),
+    "people": ("origins", "destinations", "rows", "columns"),
     "graph": GRAPHS,
     "generator": GENERATORS,
     "sampling": ("independent", "systematic"),

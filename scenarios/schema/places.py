@@ -14,7 +14,7 @@ from scenarios.schema.base import Count, Flag, Length, Parameters, Section, Shar
 from scenarios.schema.choices import ERRORS, GRAPH_KEYS
 
 FILE_KEYS = ("sheet", "layer", "encoding", "crs", "names", "skip")
-EDGE_KEYS = ("source", "target", "two_way", "merge_names", "close_gaps")
+EDGE_KEYS = ("source", "target", "two_way", "merge_names", "close_gaps", "people")
 
 
 class FileSection(Section):
@@ -67,10 +67,13 @@ class SpaceSection(FileSection):
     two_way: Literal["shorter", "mean", "longer"] | None = None
     merge_names: Flag | None = None
     close_gaps: Flag | None = None
+    # The side of a table of trips on which people live.
+    people: str | None = None
 
     @property
     def is_network(self) -> bool:
-        return self.kind == "network" or self.file is not None or self.graph is not None
+        """A table of trips counts as one: its places are nodes too."""
+        return self.kind in ("network", "trips") or self.file is not None or self.graph is not None
 
     @model_validator(mode="after")
     def _keys_fit_the_kind(self) -> Self:
@@ -78,6 +81,12 @@ class SpaceSection(FileSection):
             raise ValueError(
                 f'a line has 1 dimension, not {self.dimensions}; use kind = "euclidean"'
             )
+        if self.kind == "trips":
+            self._refuse(("graph", "two_way", "merge_names", "close_gaps"), "is for a network")
+            if self.file is None:
+                raise ValueError("a table of trips needs a file")
+        elif self.kind is not None:
+            self._refuse(("people",), 'needs kind = "trips"')
         if self.kind in ("line", "euclidean") or not self.is_network:
             self._refuse(("file", "graph", "length", "largest_part"), 'needs kind = "network"')
         elif (self.file is None) == (self.graph is None):
@@ -154,7 +163,8 @@ class PopulationSection(PointsSection):
         if len(sources) > 1:
             raise ValueError(f"{' and '.join(sources)} are both set; keep one")
         if self.file is None:
-            self._refuse(("weight",), "names a column, so it needs a file")
+            # With no source at all, the column may be in a table of trips.
+            self._refuse(("weight",) * len(sources), "names a column, so it needs a file")
             self._refuse(("pick",), "is for a file")
         if self.pick is not None:
             self._refuse(("weight", "n"), "and pick are both set; keep one")

@@ -44,7 +44,8 @@ class _FixedHomes:
 
 class HomeNetwork(_FixedHomes, mesa.space.NetworkGrid):
     def __init__(self, space: Network, residents: Sequence[Resident]) -> None:
-        graph, names = nx.empty_graph(space.names), space.names
+        # In a table of trips, only the homes are nodes.
+        graph, names = nx.empty_graph(space.plain(space.nodes)), space.names
         for (source, target), length in space.lengths.items():
             graph.add_edge(names[source], names[target], length=length)
         super().__init__(graph)

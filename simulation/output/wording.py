@@ -121,6 +121,8 @@ def short_places_text(world: World, points: np.ndarray) -> list[str]:
 
 def places_text(world: World, points: np.ndarray) -> list[str]:
     """Each point by its coordinates, and with the nearest name."""
+    if world.population.trips:
+        return short_places_text(world, points)
     pairs = zip(names_text(world, points), coordinates_text(world, points), strict=True)
     return [text if name in (None, text) else f"{text} ({name})" for name, text in pairs]
 
@@ -139,6 +141,13 @@ def setting(world: World) -> list[str]:
     ]
     if network := facts.get("network"):
         lines.append(" ".join(["Any node may be reported.", *network["notes"]]))
+    elif trips := facts.get("trips"):
+        lines.append(" ".join([*trips["notes"], "Any of the homes may be reported."]))
+        if penalty := trips["unreachable_counts_as"]:
+            lines.append(
+                f"In the simulation's costs, a trip that cannot be made counts as {penalty:,.0f}{unit}, "
+                "so that reaching people comes first."
+            )
     else:
         sides = (
             f"[{point_text(low)}, {point_text(high)}]"

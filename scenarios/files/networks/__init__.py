@@ -14,6 +14,7 @@ from scenarios.files.networks.lengths import make_two_way
 from scenarios.files.networks.matrix import as_matrix, read_matrix
 from scenarios.files.networks.spelling import settle_spellings
 from scenarios.files.tables import Markup, read_file
+from scenarios.files.tables.table import Table
 from scenarios.files.vocabulary import SOURCE, TARGET
 from scenarios.maps.drawing import Drawing
 from scenarios.schema.places import SpaceSection
@@ -25,9 +26,14 @@ def wanted_edge_columns(section: SpaceSection) -> list[str]:
     return [*ends, *([section.length] if section.length else LENGTH_NAMES)]
 
 
-def read_network(data: bytes, name: str, section: SpaceSection) -> tuple[nx.Graph, ListedNetwork]:
+def read_space_file(data: bytes, name: str, section: SpaceSection) -> Table | Markup:
+    return read_file(data, name, wanted_edge_columns(section), section, of_edges=True)
+
+
+def read_network(
+    found: Table | Markup, name: str, section: SpaceSection
+) -> tuple[nx.Graph, ListedNetwork]:
     """The graph, and what else the file says."""
-    found = read_file(data, name, wanted_edge_columns(section), section, of_edges=True)
     if isinstance(found, Markup):
         for key in ("source", "skip"):
             if getattr(section, key) is not None:

@@ -15,6 +15,7 @@ from scenarios.files.vocabulary import unit_in
 from scenarios.maps.node_names import loosely_spelt
 
 MOST_NODES_CHECKED = 1000
+OR_TRIPS = '. If it holds trips from homes to sites, set kind = "trips"'
 
 
 def as_matrix(table: Table) -> Table | None:
@@ -51,13 +52,14 @@ def _by_names(table: Table) -> Table | None:
         for row in (row for row, name in enumerate(down) if not name or name not in across):
             raise InputError(
                 f"{table.name}, {table.where([row])[0]}: {square} no column is called "
-                f"{table.rows[row][1][at]!r:.40}; {table.mend(row)}"
+                f"{table.rows[row][1][at]!r:.40}; {table.mend(row)}{OR_TRIPS}"
             )
         for other in sorted(set(range(len(across))) - {at, *columns}):
             if table.holds_numbers(other) and across[other]:
                 title = table.header[other]
                 raise InputError(
                     f'{table.name}: {square} no row is called {title!r:.40}; set skip = ["{title}"]'
+                    + OR_TRIPS
                 )
         if is_exact:
             kept = (at, *columns)

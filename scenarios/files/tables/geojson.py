@@ -8,6 +8,7 @@ from typing import Any
 from mechanisms.errors import InputError, blaming
 from scenarios.files.shapes import shape_of
 from scenarios.files.tables.features import feature_table, fits_degrees
+from scenarios.files.tables.osrm import is_osrm, read_osrm
 from scenarios.files.tables.records import read_records
 from scenarios.files.tables.table import Table
 
@@ -36,6 +37,8 @@ def read_geojson(text: str, name: str) -> Table:
         ) from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name}: not valid JSON ({error})") from None
+    if is_osrm(whole):
+        return read_osrm(whole, name)
     first = whole[0] if isinstance(whole, list) else whole
     if "features" not in first and not GEOJSON_TYPE.fullmatch(str(first.get("type"))):
         return read_records(whole, name)

@@ -1,4 +1,4 @@
-"""JSON that is no GeoJSON: a list of records, or OSRM's table of trips."""
+"""JSON that is no GeoJSON, but a list of records."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,16 +11,7 @@ from scenarios.files.tables.table import Table, cell_of
 def read_records(whole: Any, name: str) -> Table:
     """The longest list of records, wherever it stands, with a column for each of their keys."""
     values: dict[str, Any] = dict(_flattened(whole)) if isinstance(whole, dict) else {"": whole}
-    for key, title in (("durations", "duration_s"), ("distances", "distance_m")):
-        if _is_list_of(list, matrix := values.get(key, [])):
-            limits.ROWS.check(sum(map(len, matrix)), name)
-            trips = [
-                {"origin": origin, "destination": destination, title: cell}
-                for origin, row in enumerate(matrix)
-                for destination, cell in enumerate(row)
-            ]
-            return read_records(trips, name)
-    lists = [value for value in values.values() if _is_list_of(dict, value)] or [[]]
+    lists = [value for value in values.values() if _holds_records(value)] or [[]]
     records = [dict(_flattened(record)) for record in max(lists, key=len)]
     if not (keys := list(dict.fromkeys(key for record in records for key in record))):
         raise InputError(f"{name}: this JSON holds neither GeoJSON nor a list of records")
@@ -29,8 +20,8 @@ def read_records(whole: Any, name: str) -> Table:
     return Table(name, keys, list(enumerate(rows, start=1)), unit="record")
 
 
-def _is_list_of(kind: type, value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(item, kind) for item in value)
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
 def _flattened(record: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:

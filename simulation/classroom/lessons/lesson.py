@@ -35,7 +35,7 @@ class Lesson:
         self.world, self.space, scenario = world, world.population.space, world.scenario
         self.stages = scenario.stages or [Stage(mechanism=label) for label in world.mechanisms]
         with blaming(f"{scenario.origin}:"):
-            if self.space.dimensions > 2:
+            if self.space.dimensions > 2 or "trips" in self.space.kinds:
                 raise InputError(
                     f"a phone cannot show {self.space.title}; use a line, a plane or a network"
                 )

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mechanisms import InputError, Network
-from scenarios.files.networks import read_network
+from scenarios.files.networks import read_network, read_space_file
 from scenarios.files.places import read_places
 from scenarios.files.places.columns import wanted_columns
 from scenarios.files.places.rows import read_weights
@@ -100,7 +100,9 @@ def test_places_come_back_with_their_repeats(towns, data):
 )
 def test_edges_come_back(edges, data):
     file = data.draw(saved([["source", "from"], ["target", "to"], ["length"]], edges))
-    found = read_network(file, "file", SpaceSection())[0].edges(data="length")
+    found = read_network(read_space_file(file, "file", SpaceSection()), "file", SpaceSection())[
+        0
+    ].edges(data="length")
     assert sorted((sorted(ends), length) for *ends, length in found) == sorted(
         (sorted(ends), length) for *ends, length in edges
     )
@@ -140,5 +142,7 @@ def test_damaged_places_are_refused_by_name_or_stay_on_the_globe(file):
 @given(damaged(st.sampled_from([GRAPHML, b"source,target,length\na,b,2\nb,c,1.5\n"])))
 def test_a_damaged_network_is_refused_or_has_usable_lengths(file):
     with suppress(InputError):
-        network = Network(read_network(file, "file", SpaceSection())[0])
+        network = Network(
+            read_network(read_space_file(file, "file", SpaceSection()), "file", SpaceSection())[0]
+        )
         assert np.isfinite(network.distances(network.nodes, network.nodes)).all()

@@ -1,0 +1,104 @@
+"""Tables of trips: telling them from networks, and which side the people are on."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from mechanisms.errors import InputError
+from scenarios.files.networks.edge_list import NAMING, as_bare_edges
+from scenarios.files.tables import Markup
+from scenarios.files.tables.table import Table
+from scenarios.files.trips.listed import AS_NETWORK, AS_TRIPS, ListedTrips
+from scenarios.files.trips.long import LongForm
+from scenarios.files.trips.wide import WideForm
+from scenarios.maps.node_names import loosely_spelt
+from scenarios.schema.places import SpaceSection
+
+
+def form_of(table: Table, section: SpaceSection, weight: str | None) -> LongForm | WideForm | None:
+    """The form that the table would have if it held trips."""
+    if found := LongForm.of(table, section, weight):
+        return found
+    wide = WideForm.of(table, section, weight)
+    is_headed = wide and (section.kind == "trips" or not wide.table.header[0])
+    if not is_headed and (bare := as_bare_edges(table)):
+        return LongForm.of(bare, section, weight)
+    return wide
+
+
+def read_trips(
+    table: Table | Markup, section: SpaceSection, weight: str | None
+) -> ListedTrips | None:
+    """The trips, or None for a network. What is in doubt is added to the table's warnings."""
+    is_stated = section.kind == "trips" or section.people is not None
+    if not is_stated and (section.kind or section.two_way or section.close_gaps is not None):
+        return None
+    if isinstance(table, Markup) or (form := form_of(table, section, weight)) is None:
+        if is_stated:
+            raise InputError(
+                f"{section.file}: a table of trips has the header origin,destination,distance, or a "
+                f"row for each home and a column for each site; or else {NAMING}"
+            )
+        return None
+    if not is_stated:
+        is_trips, is_in_doubt = form.judge()
+        if is_in_doubt:
+            table.warnings.append(AS_TRIPS if is_trips else AS_NETWORK)
+        if not is_trips:
+            return None
+        if isinstance(form, WideForm) and not form.is_evident and len(form.columns) > 2:
+            table.warnings.append(
+                "each column of numbers is played as a site, though they differ greatly. Leave out "
+                'any that holds no trips with skip = ["…"], or confirm with kind = "trips".'
+            )
+    trips = _turned(form.read(), section.people, table.warnings)
+    if not np.isfinite(trips.distances).any():
+        raise InputError(f"{table.name}: none of its trips has a length")
+    _warn_of_slips(trips, table.warnings)
+    return trips
+
+
+def _turned(trips: ListedTrips, people: str | None, warnings: list[str]) -> ListedTrips:
+    """With the people's side as its homes, and a note that says which that is."""
+    first, second = trips.homes, trips.sites
+    is_counted = bool(first.counts) != bool(second.counts) and people is None
+    if people in ("destinations", "columns") or (is_counted and second.counts):
+        trips.homes, trips.sites, trips.distances = second, first, trips.distances.T
+    homes, sites = trips.homes, trips.sites
+    why = f", since each has one {next(iter(homes.counts))!r}" if is_counted else ""
+    trips.notes.append(
+        f"People live at {homes}{why}, and the sites are {sites}; "
+        f'people = "{sites.word}" under [space] swaps the sides.'
+    )
+    if people is None and not is_counted and len(homes.names) < len(sites.names):
+        warnings.append(
+            f"people are taken to live at the {len(homes.names):,} {homes.word}, though there are "
+            f'more {sites.word}. Set people = "{sites.word}", or confirm with people = "{homes.word}".'
+        )
+    return trips
+
+
+def _warn_of_slips(trips: ListedTrips, warnings: list[str]) -> None:
+    for ends in (trips.homes, trips.sites):
+        spellings = Counter(map(loosely_spelt, ends.names))
+        if alike := sorted(
+            (name for name in ends.names if spellings[loosely_spelt(name)] > 1), key=loosely_spelt
+        ):
+            warnings.append(
+                f"{alike[0]!r:.40} and {alike[1]!r:.40} differ only in spelling, but count as "
+                "different places. If they are one, spell them alike."
+            )
+    lengths = np.unique(trips.distances[np.isfinite(trips.distances)])
+    is_mark = re.fullmatch(r"9{3,}|10{4,}|2147483647|65535", f"{lengths[-1]:.0f}")
+    if is_mark and len(lengths) > 1 and lengths[-1] > 3 * lengths[-2]:
+        warnings.append(
+            f"{lengths[-1]:.0f} looks like a mark for a trip that cannot be made, but is played as "
+            "its length. Leave such cells empty."
+        )
+    zeros = trips.distances == 0
+    if zeros.sum(axis=0).max() > 1 < zeros.sum(axis=1).max():
+        warnings.append(
+            "several homes are 0 away from several sites, and are played so. If 0 marks a trip "
+            "that cannot be made, leave those cells empty."
+        )
