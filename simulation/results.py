@@ -96,6 +96,7 @@ class Results(Tabular):
                     **asdict(run.last),
                     "facilities_near": world.population.names_near(run.facilities),
                     "whole_file_cost": whole.cost(run.log.last.facilities) if whole else None,
+                    "whole_file_people": whole and whole.service(run.log.last.facilities)["people"],
                     "nodes_tried": run.nodes_tried,
                     "strategies": run.log.strategies[-1],
                     "notes": run_notes(run),

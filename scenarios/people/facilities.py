@@ -52,7 +52,8 @@ def _read(section: FacilitiesSection, population: Population, inputs: Inputs) ->
     if population.drawing:
         return on_nodes(section, population.drawing, inputs)
     if section.locations is None:
-        listing = beside_homes(section, inputs, projection, population.system)
+        homes = population.whole.names if population.whole else None
+        listing = beside_homes(section, inputs, projection, population.system, homes or ())
         return replace(listing, points=space.points(listing.points, str(section.file)))
     if projection:
         return Listing(projection.to_km(listed_degrees(section.locations)))

@@ -1,6 +1,7 @@
 """A scenario's table of points, such as [sites], as rows of the space in which the game is played."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -41,19 +42,20 @@ def under(section: str, warnings: list[str]) -> list[str]:
     return [f"[{section}] {warning}" for warning in warnings]
 
 
-def names_in(table: Table, names: list[str] | None) -> list[str] | None:
-    """The rows' names, each with its region if another row has the same name."""
+def names_in(table: Table, names: list[str] | None, homes: Sequence[str] = ()) -> list[str] | None:
+    """The rows' names, each with its region if another row, or several `homes`, have that name."""
     # A column that says the same in every row names nothing.
     if names is None or len(set(names)) == 1 < len(names):
         return None
     names, titles = list(map(readable, names)), [title.casefold() for title in table.header]
     regions = (at for word in REGIONS for at, title in enumerate(titles) if title.startswith(word))
+    namesakes = Counter(home.partition(", ")[0] for home in set(homes))
     for column in regions:
         counts, cells = Counter(names), table.cells(column)
         telling = Counter(name for name, _ in {*zip(names, cells, strict=True)})
         names = [
             f"{name}, {readable(cell)}"
-            if name and cell and counts[name] > 1 < telling[name]
+            if name and cell and (counts[name] > 1 < telling[name] or namesakes[name] > 1)
             else name
             for name, cell in zip(names, cells, strict=True)
         ]
@@ -65,11 +67,12 @@ def beside_homes(
     inputs: Inputs,
     projection: Projection | None,
     system: CoordinateSystem | None,
+    homes: Sequence[str] = (),
 ) -> Listing:
     """A file's places, in the homes' `projection` or `system` if they have one."""
     table = inputs.table(section, wanted_columns(section))
     places = read_places(table, section)
-    listing = Listing(places.points, names_in(table, places.names), warnings=table.warnings)
+    listing = Listing(places.points, names_in(table, places.names, homes), warnings=table.warnings)
     degrees = places.points if places.geographic else None
     if places.system and not places.geographic and places.system != system:
         degrees = places.system.to_degrees(places.points) if projection or system else None

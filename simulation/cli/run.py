@@ -73,7 +73,11 @@ def run_command(
     for doubt in () if as_json else world.warnings:
         screen.print(f"Warning: {doubt}", style="yellow")
     if is_file and world.warnings and not as_json:
-        screen.print("To set such a key here, add --set population.KEY=VALUE or space.KEY=VALUE.")
+        screen.print(
+            "To set such a key here, add --set population.KEY=VALUE or space.KEY=VALUE"
+            + ", or the same for sites or existing" * bool(sites or existing)
+            + "."
+        )
 
     if warning := slow_run_warning(world, saving):
         terminal.print_line(warning, stderr=True)
@@ -94,9 +98,12 @@ def run_command(
         for table in planning.tables(world, plan):
             grid = terminal.table(table.columns, table.rows, table.text_columns)
             grid.columns[0].no_wrap = False
-            screen.print("", grid)
+            screen.print(f"\n{table.title}:", grid, sep="\n")
             screen.print(" ".join(table.notes), style="dim", end="\n" * bool(table.notes))
-        screen.print(f"\n{planning.lying(world, runs, plan)}", style="bold")
+        opening, *findings = planning.lying(world, runs, plan)
+        screen.print(f"\n{opening}", style="bold")
+        for finding in findings:
+            screen.print(f"· {finding}")
     screen.print()
     screen.print(
         terminal.table(wording.columns(world, "\n"), map(wording.table_row, runs), text_columns=2)

@@ -68,6 +68,7 @@ def _features(world: World, run: Run, agents: np.ndarray) -> Iterator[dict[str, 
     for part in chunks(len(homes), len(facilities)):
         table = population.space.distances(facilities, homes[part])
         nearest[part], distances[part] = table.argmin(axis=0), table.min(axis=0)
+    nearest[distances >= population.space.unreachable] = -1
     lied = (last.reports != homes).any(axis=1)
     sites, at_home, reported = (
         _positions(world, points) for points in (facilities, homes[agents], last.reports[agents])
@@ -75,15 +76,17 @@ def _features(world: World, run: Run, agents: np.ndarray) -> Iterator[dict[str, 
     near = [found or (None, None) for found in population.landmarks_near(facilities)]
 
     def feature(
-        kind: str, geometry: dict[str, Any] | None, facility: int, **more: Any
+        kind: str, geometry: dict[str, Any] | None, facility: int | None, **more: Any
     ) -> dict[str, Any]:
         properties = {"kind": kind, "mechanism": run.label, "facility": facility}
-        properties |= {"facility_near": near[facility][0], **more}
+        properties |= {"facility_near": None if facility is None else near[facility][0], **more}
         return {"type": "Feature", "properties": properties, "geometry": geometry}
 
     for kind in ("assignment", "report", "home"):
         for agent, home, report in zip(agents.tolist(), at_home, reported, strict=True):
-            facility = int(nearest[agent])
+            facility, is_served = int(nearest[agent]), nearest[agent] >= 0
+            if kind == "assignment" and not is_served:
+                continue
             geometry = (
                 _line(home, sites[facility])
                 if kind == "assignment"
@@ -92,10 +95,10 @@ def _features(world: World, run: Run, agents: np.ndarray) -> Iterator[dict[str, 
             yield feature(
                 kind,
                 geometry,
-                facility,
+                facility if is_served else None,
                 agent=agent,
                 lied=bool(lied[agent]),
-                distance=float(distances[agent]),
+                distance=float(distances[agent]) if is_served else None,
             )
     for facility, site in enumerate(sites):
         served = distances[nearest == facility]

@@ -37,13 +37,15 @@ def answer(world: World, plan: "WholeFile") -> str:
             wording.distance_text(world, summary[f"{each}_distance"])
             for each in ("mean", "longest")
         )
-        farthest = int(np.where(plan.is_reached, plan.distances, -1).argmax())
+        farthest = int(np.where(plan.is_reached & (plan.heads > 0), plan.distances, -1).argmax())
         whence = plan.listed.names[farthest] if plan.listed.names else ""
         sentences.append(
             f"The mean trip is {mean}, and the longest {longest}{f' (from {whence})' * bool(whence)}."
         )
     goal = world.objective.distance_words
-    if plan.best.exact:
+    if plan.best.exact and plan.unreached:
+        sentences.append(f"No other choice reaches more people, or as many with a smaller {goal}.")
+    elif plan.best.exact:
         sentences.append(f"No other choice has a smaller {goal}.")
     elif summary["optimum_lower_bound"]:
         sentences.append(
@@ -55,7 +57,10 @@ def answer(world: World, plan: "WholeFile") -> str:
         named = (
             lost if len(lost) <= wording.MOST_NAMED else [*lost[:10], f"{len(lost) - 10:,} more"]
         )
-        sentences.append(f"No facility can be reached from {in_a_sentence(named, 'or')}.")
+        sentences.append(
+            f"No facility can be reached from {in_a_sentence(named, 'or')}: that leaves out "
+            f"{people_text(plan.heads[~plan.is_reached].sum())} of the people."
+        )
     return " ".join(sentences)
 
 
@@ -64,7 +69,12 @@ def tables(world: World, plan: "WholeFile") -> list[ResultTable]:
     centres, old = plan.best.centres, len(plan.problem.existing)
     trips = [wording.with_unit(name, world) for name in ("mean trip", "longest")]
     order = [*range(old, len(centres)), *range(old)]
-    names = wording.places_text(world, centres[order[:MOST_ROWS]])
+    listed = centres[order[:MOST_ROWS]]
+    names = wording.short_places_text(world, listed)
+    if not world.population.trips:
+        pairs = zip(names, wording.coordinates_text(world, listed), strict=True)
+        node = "node " * bool(world.population.drawing)
+        names = [name if name == text else f"{name} ({node}{text})" for name, text in pairs]
     rows = [
         [name, "existing" if at < old else "new", *_cells(plan.service(centres, at))]
         for at, name in zip(order, names, strict=False)
@@ -98,11 +108,12 @@ def _cells(service: dict[str, Any]) -> list[str]:
     return [people_text(service["people"]), *map(number, trips)]
 
 
-def lying(world: World, runs: list["Run"], plan: "WholeFile") -> str:
-    """What the simulation says that lying would cost the same people."""
+def lying(world: World, runs: list["Run"], plan: "WholeFile") -> list[str]:
+    """What the simulation says that lying would cost: an opening, and a line for each mechanism."""
     if not world.scenario.rounds:
-        return "No round was played, so no lying was simulated."
+        return ["No round was played, so no lying was simulated."]
     n, best = len(world.population.homes), plan.cost(plan.best.centres)
+    reached = plan.service(plan.best.centres)["people"]
     who = f"a sample of {n:,} people" if world.population.is_sample else f"the {n:,} people"
     sentences = [
         f"What follows is a simulation, and no finding about your data: {who} "
@@ -115,12 +126,17 @@ def lying(world: World, runs: list["Run"], plan: "WholeFile") -> str:
             is_proven = run.last.regret_exact or run.mechanism.strategyproof == "yes"
             what = "nobody could gain by lying" if is_proven else "no lie that pays was found"
         excess = plan.cost(run.log.last.facilities) / best - 1 if best else 0
-        if run.problem.key == plan.problem.key and excess > 1e-9:
-            what += f"; its facilities cost everybody {percent(excess)} more than the plan above"
+        lost = reached - plan.service(run.log.last.facilities)["people"]
+        whose = "in one draw, its" if run.last.drawn_cost != run.last.social_cost else "its"
+        whose += " facilities" + ", chosen for the sample," * world.population.is_sample
+        if run.problem.key == plan.problem.key and lost > 0:
+            what += f"; {whose} reach {people_text(lost)} fewer people than the plan above"
+        elif run.problem.key == plan.problem.key and excess > 1e-9:
+            what += f"; {whose} cost everybody {percent(excess)} more than the plan above"
         if "predictions" in run.mechanism.reads and world.fixed_predictions is None:
             what += " (it is given predictions that we simulated from the true homes)"
         sentences.append(f"Under {run.label}, {what}.")
-    return " ".join(sentences)
+    return sentences
 
 
 def write_assignments(world: World, plan: "WholeFile", file: TextIO) -> None:
@@ -143,8 +159,9 @@ def write_assignments(world: World, plan: "WholeFile", file: TextIO) -> None:
         )
         return columns | {f"{prefix}_{name}": each for name, each in pairs}
 
+    heads = plan.heads if (plan.heads % 1).any() else plan.heads.astype(int)
     places = {"place": np.arange(len(plan.points)), "name": plan.listed.names or ""}
-    frame = pd.DataFrame(places | described("home", plan.points) | {"people": plan.heads})
+    frame = pd.DataFrame(places | described("home", plan.points) | {"people": heads})
     facilities = {
         "facility": np.arange(len(centres)),
         "facility_name": wording.short_places_text(world, centres),

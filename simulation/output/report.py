@@ -33,11 +33,14 @@ def report_page(
     replay: dict[str, Any] | None,
     scenario: str,
 ) -> str:
+    said_first = wording.constraints(world) if plan else []
     return PAGES.get_template("report.html").render(
         title=world.scenario.name,
         description=world.scenario.description,
-        setting=wording.setting(world),
+        setting=[line for line in wording.setting(world) if line not in said_first],
         answer=plan and planning.answer(world, plan),
+        constraints=said_first,
+        is_constrained=world.population.space.is_constrained,
         plan_tables=plan and planning.tables(world, plan),
         lying=plan and planning.lying(world, runs, plan),
         conclusion=wording.conclusion(world, runs),

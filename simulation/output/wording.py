@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechanisms.counts import floor_share
+from mechanisms.problem import nearest_distances
 from mechanisms.registry import MECHANISMS
 from mechanisms.spaces.network import Network
 from mechanisms.trust import is_adjusted
@@ -50,8 +51,17 @@ def columns(world: World, gap: str = " ") -> list[str]:
     return [with_unit(name, world, gap) if name in distances else name for name in COLUMNS]
 
 
-def mean_distance(world: World, run: "Run") -> float:
-    return float(run.log.last.costs.sum()) / len(world.population.homes)
+def trips_made(world: World, run: "Run") -> np.ndarray:
+    """How far the agents expect to go. If some trips cannot be made, those of the drawn placement."""
+    space, last = world.population.space, run.log.last
+    if space.unreachable == np.inf:
+        return last.costs
+    paid = nearest_distances(space, last.facilities, world.population.homes)
+    return paid[paid < space.unreachable]
+
+
+def mean_distance(world: World, run: "Run") -> float | None:
+    return float(trips.mean()) if len(trips := trips_made(world, run)) else None
 
 
 def service_table(world: World, runs: list["Run"]) -> tuple[list[str], list[list[str]]] | None:
@@ -69,9 +79,11 @@ def service_table(world: World, runs: list["Run"]) -> tuple[list[str], list[list
         more = f"; and {len(places) - MOST_NAMED} more" * (len(places) > MOST_NAMED)
         drawn = " (one draw)" * (run.last.drawn_cost != run.last.social_cost)
         where = "; ".join(places[:MOST_NAMED]) + more + drawn
-        rows.append(
-            [run.label, number(mean_distance(world, run)), number(run.last.max_cost), where]
-        )
+        trips = trips_made(world, run)
+        if lost := len(world.population.homes) - len(trips):
+            where += f"; out of reach of {counted(lost, 'agent')}"
+        longest = float(trips.max()) if len(trips) else None
+        rows.append([run.label, number(mean_distance(world, run)), number(longest), where])
     distances = [with_unit(name, world) for name in ("mean distance a person", "longest")]
     return ["mechanism", *distances, "facilities"], rows
 
@@ -142,7 +154,7 @@ def setting(world: World) -> list[str]:
     if network := facts.get("network"):
         lines.append(" ".join(["Any node may be reported.", *network["notes"]]))
     elif trips := facts.get("trips"):
-        lines.append(" ".join([*trips["notes"], "Any of the homes may be reported."]))
+        lines.append("Any of the homes may be reported.")
         if penalty := trips["unreachable_counts_as"]:
             lines.append(
                 f"In the simulation's costs, a trip that cannot be made counts as {penalty:,.0f}{unit}, "
@@ -154,7 +166,7 @@ def setting(world: World) -> list[str]:
             for low, high in np.reshape(facts["bounds"], (-1, 2))
         )
         lines.append(f"Reports must lie in {' × '.join(sides)}{unit}.")
-    lines += _constraints(world) + _predictions(world, unit)
+    lines += constraints(world) + _predictions(world, unit)
     if scenario.agents.information == "predictor":
         lines.append(
             "Agents do not see the predictions, only "
@@ -176,8 +188,10 @@ def setting(world: World) -> list[str]:
     return lines
 
 
-def _constraints(world: World) -> list[str]:
-    space, snap, lines = world.population.space, world.population.longest_snap, []
+def constraints(world: World) -> list[str]:
+    """Who lives where in a table of trips, and where facilities may stand."""
+    space, snap = world.population.space, world.population.longest_snap
+    lines = [*world.facts.get("trips", {}).get("notes", [])]
     if space.sites is not None:
         lines.append(f"New facilities must stand on one of {counted(len(space.sites), 'site')}.")
     if count := len(space.existing):

@@ -26,21 +26,25 @@ class WholeFile:
         self.population, self.listed, self.problem = population, population.whole, first.problem
         self.points, self.space = self.listed.points, self.problem.space
         self.heads = np.ones(len(self.points)) if self.listed.heads is None else self.listed.heads
+        # A place where nobody lives has no say, even in the longest trip.
+        self._lived_in = self.heads > 0
         self.best = first.optimum
         if population.is_sample:
-            self.best = self.problem.optimum(self.points, self.listed.heads)
+            self.best = self.problem.optimum(*self._people)
             for run in runs if not self.best.exact else ():
                 self._offer(run.log.last.facilities, run.problem.key == self.problem.key)
                 self._offer(run.optimum.centres, run.problem.key == self.problem.key)
         self.nearest, self.distances = self.assigned(self.best.centres)
         self.is_reached = self.distances < self.space.unreachable
 
+    @property
+    def _people(self) -> tuple[Floats, Floats | None]:
+        rows = self._lived_in
+        return self.points[rows], None if self.listed.heads is None else self.heads[rows]
+
     def _offer(self, centres: Floats, is_a_rival: bool) -> None:
         """A placement from the game may beat an optimum that is not proven."""
-        if (
-            is_a_rival
-            and (cost := self.problem.cost(centres, self.points, self.heads)) < self.best.cost
-        ):
+        if is_a_rival and (cost := self.problem.cost(centres, *self._people)) < self.best.cost:
             self.best = Solution.costing(centres, cost, False, self.best.lower_bound)
 
     @property
@@ -59,7 +63,7 @@ class WholeFile:
     def cost(self, facilities: Floats) -> float:
         """What a placement costs all the people whom it reaches."""
         distances = self.assigned(facilities)[1]
-        reached = np.where(distances < self.space.unreachable, distances, 0)
+        reached = np.where((distances < self.space.unreachable) & self._lived_in, distances, 0)
         return float(self.problem.objective.combine(reached, self.heads))
 
     def service(self, facilities: Floats, only: int | None = None) -> dict[str, Any]:
@@ -69,6 +73,7 @@ class WholeFile:
             (self.nearest, self.distances) if is_best else self.assigned(facilities)
         )
         rows = (distances < self.space.unreachable) & (True if only is None else nearest == only)
+        rows &= self._lived_in
         people = float(self.heads[rows].sum())
         return {
             "people": int(people) if people.is_integer() else people,
@@ -79,12 +84,12 @@ class WholeFile:
     @cached_property
     def with_fewer(self) -> dict[int, Solution]:
         """The best placement found for each count of new facilities up to k, or for the last few."""
-        problem, points, heads = self.problem, self.points, self.listed.heads
+        problem, (points, heads) = self.problem, self._people
         sites = getattr(self.space, "nodes", ()) if problem.sites is None else problem.sites
         found = {0: Solution(problem.existing, 0.0, True, 0.0)} if len(problem.existing) else {}
         for k in range(max(1, problem.k - MOST_COUNTS + 1), problem.k):
             if k > 1 and len(points) > SAMPLE and len(sites) * len(points) > LARGE_TABLE:
-                sample = points[systematic(self.heads, SAMPLE)]
+                sample = self.points[systematic(self.heads, SAMPLE)]
                 found[k] = replace(replace(problem, k=k).optimum(sample), exact=False)
             else:
                 found[k] = replace(problem, k=k).optimum(points, heads)
@@ -94,7 +99,7 @@ class WholeFile:
 
     @property
     def unreached(self) -> list[Any]:
-        return self.space.plain(self.points[~self.is_reached])
+        return self.space.plain(self.points[~self.is_reached & self._lived_in])
 
     def summary(self) -> dict[str, Any]:
         """The key "whole_file" of a run's summary."""

@@ -42,10 +42,15 @@ def basemap_of(world: World) -> Basemap:
     population = world.population
     dimensions = population.space.dimensions
     if drawing := population.drawing:
+        remark = " (the nodes are laid out by distance)" * bool(
+            drawing.graph.graph.get("is_matrix")
+        )
+        if population.trips and not drawing.axis_names[0]:
+            remark = " (no map: with no coordinates, the places are laid out by their trips)"
         return Basemap(
             lambda points: drawing.positions[indices(points)],
             drawing.axis_names,
-            " (the nodes are laid out by distance)" * bool(drawing.graph.graph.get("is_matrix")),
+            remark,
             streets=drawing.streets,
             projection=drawing.projection,
         )

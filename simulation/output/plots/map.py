@@ -179,15 +179,21 @@ def _view(layers: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
     low, high = window(homes, *(points for layer in layers for points in layer.values()))
     if len(homes) < 100 and "listed place" not in layers[0]:
         return low, high
-    # A few remote islands should not shrink the mainland, unless a facility stands there.
     places = np.vstack([homes, layers[0].get("listed place", homes)])
+    served = [layer[name] for layer in layers for name in ("facility", "optimum")]
+    return mainland_view(homes, places, served, low, high)
+
+
+def mainland_view(
+    homes: Floats, places: Floats, served: list[Floats], low: Floats, high: Floats
+) -> tuple[Floats, Floats]:
+    """A few remote islands should not shrink the mainland, unless a facility stands there."""
     few = len(homes) // 50
     least, most = np.sort(homes, axis=0)[[few, -1 - few]]
     reach = 0.3 * (most - least).max()
     mainland = within(places, least - reach, most + reach)
     if len(mainland) == len(places) or not reach:
         return low, high
-    served = [layer[name] for layer in layers for name in ("facility", "optimum")]
     closer = window(mainland, *(within(points, low, high) for points in served))
     return closer if np.prod((high - low) / (closer[1] - closer[0])) > 1.8 else (low, high)
 
@@ -218,7 +224,7 @@ def _layers(world: World, run: Run, basemap: Basemap) -> dict[str, Floats]:
         "optimum": run.optimum.centres[len(space.existing) :],
         "facility": run.facilities,
     }
-    if basemap.projection and "predictions" not in run.mechanism.reads:
+    if (basemap.projection or world.is_a_plan) and "predictions" not in run.mechanism.reads:
         # A real map is busy enough without marks that play no part.
         marks["prediction"] = marks["wrong prediction"] = homes[:0]
     return {name: basemap.xy(marks[name]) for name in MARKS if len(marks[name])}

@@ -53,6 +53,7 @@ def look_of(name: str, count: int) -> dict[str, Any]:
     if name == "optimum":
         return {"marker": marker, "ms": size, "mec": colour, "mfc": "none", "mew": 1.6}
     if name == "site":
+        size *= float(np.clip((20 / count) ** 0.25, 0.4, 1))
         return {"marker": marker, "ms": size, "mec": "black", "mfc": "white", "mew": 0.7}
     if name.endswith("facility"):
         return {"marker": marker, "ms": size, "mec": "black", "mfc": colour, "mew": 0.7}

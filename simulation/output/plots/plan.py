@@ -8,14 +8,26 @@ from matplotlib.ticker import PercentFormatter
 
 from mechanisms.arrays import evenly_picked
 from scenarios.world import World
-from simulation.output.plots.backdrop import draw_ground, draw_names, draw_streets
+from simulation.output.plots.backdrop import MOST_NAMES, draw_ground, draw_names, draw_streets
 from simulation.output.plots.basemap import basemap_of
+from simulation.output.plots.map import mainland_view
 from simulation.output.plots.marks import look_of
-from simulation.output.plots.style import BLUE, GREY, PALE, SERIES, legend, panels, window
+from simulation.output.plots.style import (
+    BLUE,
+    GREY,
+    PALE,
+    SERIES,
+    footnote,
+    legend,
+    panels,
+    window,
+    within,
+)
 from simulation.output.wording import names_text, with_unit
+from simulation.phrases import counted
 from simulation.record.whole_file import WholeFile
 
-MOST_PLACES, MOST_STEPS = 20_000, 2000
+MOST_PLACES, MOST_STEPS, MOST_SITES_AVOIDED = 20_000, 2000, 100
 
 
 def draw_plan(world: World, plan: WholeFile) -> Figure:
@@ -29,6 +41,13 @@ def draw_plan(world: World, plan: WholeFile) -> Figure:
     homes, heads = basemap.xy(plan.points[rows]), plan.heads[rows]
     low, high = window(np.vstack([homes, marks["facility"]]), *marks.values())
     on_line = len(low) == 1
+    if len(homes) >= 100 and not on_line:
+        standing = [marks[name] for name in marks if name != "site"]
+        low, high = mainland_view(homes, homes, standing, low, high)
+    beyond = len(homes) - len(within(homes, low, high))
+    if basemap.projection:
+        # The scale bar needs a strip of its own.
+        low = low - [0, 0.05 * (high - low).max()]
     height = 1.6 if on_line else float(np.clip(8.5 * (high - low)[1] / (high - low)[0], 2.5, 6.5))
     figure, (axes,) = panels(1, 1, height, f"Where to build{basemap.remark}")
     axes.set(xlim=(low[0], high[0]), xlabel=basemap.axis_names[0])
@@ -46,24 +65,29 @@ def draw_plan(world: World, plan: WholeFile) -> Figure:
     elif not basemap.axis_names[0]:
         axes.set_axis_off()
     colours = np.array([colour for colour, _ in SERIES])[plan.nearest[rows] % len(SERIES)]
-    areas = np.clip(6000 / len(rows), 6, 40) * np.clip(heads / heads.mean(), 0.15, 12)
-    colours = np.where(plan.is_reached[rows], colours, PALE)
-    axes.scatter(homes[:, 0], homes[:, 1], areas, colours.tolist(), alpha=0.6, linewidths=0)
+    areas = np.clip(6000 / len(rows), 6, 40) * np.clip(heads / heads.mean(), 0.4, 12)
+    reached = plan.is_reached[rows]
+    xs, ys = homes[reached].T
+    axes.scatter(xs, ys, areas[reached], colours[reached].tolist(), alpha=0.6, linewidths=0)
     keys: dict[str, Artist] = {
         "homes, coloured by facility": Line2D(
             [], [], linestyle="", marker="o", color=BLUE, alpha=0.6
         )
     }
+    if not reached.all():
+        (keys["homes that reach none"],) = axes.plot(*homes[~reached].T, "x", color="black")
     for name, places in marks.items():
         (keys["new facility" if name == "facility" else name],) = axes.plot(
             *places.T, linestyle="", zorder=3, **look_of(name, len(places))
         )
     if not on_line:
-        names = names_text(world, points["facility"])  # type: ignore[arg-type]
-        rings = marks.get("existing facility", homes[:0])
-        draw_names(
-            axes, marks["facility"], names, rings, homes, height * (high - low)[0] / (high - low)[1]
-        )
+        # With many facilities, the new ones come first.
+        named = plan.best.centres if len(plan.best.centres) <= MOST_NAMES else plan.facilities
+        rings = marks.get("site", homes)[: MOST_SITES_AVOIDED * ("site" in marks)]
+        inches = height * (high - low)[0] / (high - low)[1]
+        draw_names(axes, basemap.xy(named), names_text(world, named), rings, homes, inches)
+    if beyond:
+        footnote(axes, f"not shown: {counted(beyond, 'remote place')}, included in all figures")
     legend(figure, keys)
     return figure
 
@@ -75,6 +99,7 @@ def draw_coverage(world: World, plan: WholeFile) -> Figure:
         lines["with the existing ones alone"] = plan.assigned(plan.problem.existing)[1], GREY
     for label, (distances, colour) in lines.items():
         order = distances.argsort()[: (distances < plan.space.unreachable).sum()]
+        order = order[plan.heads[order] > 0]
         shares, steps = (
             plan.heads[order].cumsum() / plan.heads.sum(),
             evenly_picked(len(order), MOST_STEPS),

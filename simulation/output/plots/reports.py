@@ -60,7 +60,7 @@ def draw_reports(world: World, runs: list[Run]) -> Figure:
             if beyond:
                 footnote(axes, "far reports are drawn at the edge")
             if not axis:
-                sample = f"; {len(shown)} shown" if len(shown) < len(homes) else ""
+                sample = f"\n{len(shown)} shown" if len(shown) < len(homes) else ""
                 liars = f"{lied.sum():,} of {len(homes):,} lied at some time"
                 played = liars if world.scenario.rounds else "no round was played"
                 axes.set_title(f"{short(run.label)}\n{played}{sample}")
