@@ -15,7 +15,7 @@ from scenarios.schema.places import FacilitiesSection
 from scenarios.schema.scenario import Scenario
 
 # Sites that lie so many times farther from the homes than those lie apart look misplaced.
-FAR_OFF = 100
+FAR_OFF = 10
 
 
 def with_facilities(population: Population, scenario: Scenario, inputs: Inputs) -> Population:

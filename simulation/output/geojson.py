@@ -50,13 +50,13 @@ def _sites(world: World, plan: WholeFile | None) -> Iterator[dict[str, Any]]:
         for at, (name, position) in enumerate(
             zip(names_text(world, points), _positions(world, points), strict=True)
         ):
-            properties: dict[str, Any] = {"kind": kind, "name": name}
+            properties: dict[str, Any] = {"kind": kind, "mechanism": None, "facility": None}
+            properties |= {"facility_near": name, "name": name}
             if kind == "site":
                 properties["chosen"] = bool((planned == points[at]).all(axis=1).any())
             elif plan:
-                properties |= plan.service(
-                    plan.best.centres, at + len(space.existing) * (kind == "planned")
-                )
+                properties["facility"] = at + len(space.existing) * (kind == "planned")
+                properties |= plan.service(plan.best.centres, properties["facility"])
             yield {"type": "Feature", "properties": properties, "geometry": _point(position)}
 
 

@@ -14,6 +14,7 @@ from scenarios import limits
 from scenarios.files.networks.edges import Edge, ListedNetwork
 from scenarios.files.networks.gaps import settle_gaps
 from scenarios.files.networks.lengths import (
+    NO_WAY,
     is_measure,
     likely_length,
     read_distances,
@@ -21,7 +22,7 @@ from scenarios.files.networks.lengths import (
 )
 from scenarios.files.networks.measures import check_column
 from scenarios.files.networks.roads import Roads, roads_of
-from scenarios.files.tables.table import LOOKAHEAD, MISSING, NumberCell, Table, folded
+from scenarios.files.tables.table import LOOKAHEAD, NumberCell, Table, folded
 from scenarios.files.vocabulary import (
     SOURCE,
     TARGET,
@@ -189,7 +190,7 @@ def _lengths(
         return None, None
     # A routing tool leaves out the time of a trip that it cannot make, but every road has a length.
     if roads or folded(table.header[column]) == "length":
-        is_blank = [cell.casefold() in MISSING for cell in table.cells(column)]
+        is_blank = [cell.casefold() in NO_WAY for cell in table.cells(column)]
         table.refuse(is_blank, column, "is not a number; {}")
     lengths, unit = read_distances(table, [column], unit_in(table.header[column]))
     check_column(table, column, lengths[:LOOKAHEAD, 0], roads, is_named=named is not None)

@@ -18,6 +18,7 @@ from scenarios.maps.systems import CoordinateSystem
 MERCATOR_EDGE, FAR_WEST, FAR_EAST = 20_037_509, -3e6, 11e6
 # A stray lies so many times as far from the middle as nine places in ten, and at least so many km.
 STRAY_FACTOR, STRAY_KM = 10, 50
+GAP_FACTOR, GAP_KM = 4, 1000
 MOST_STRETCH = 0.1
 
 
@@ -79,6 +80,11 @@ def warn_of_outliers(
     away = great_circles(points, middle) if in_degrees else np.linalg.norm(points - middle, axis=1)
     radius = np.quantile(away[usual], 0.9, method="lower")
     is_far = usual & (away > max(STRAY_FACTOR * radius, STRAY_KM * in_degrees)) & (radius > 0)
+    # On the globe, a wide gap sets even a few more apart: a geocoder may fail alike for several.
+    outer = np.sort(away[usual])[int(0.8 * (usual.sum() - 1)) :]
+    gaps = outer[1:][(outer[1:] > np.maximum(GAP_FACTOR * outer[:-1], GAP_KM)) & (outer[:-1] > 0)]
+    if in_degrees and gaps.size:
+        is_far |= usual & (away >= gaps[0])
     if (rows := np.flatnonzero(is_far)).size:
         far = f"{away[rows[0]]:,.0f} km" if in_degrees else "very far"
         doubt = f"it lies {far} from most places and may be a stray, such as a wrong geocode"

@@ -65,7 +65,7 @@ def _by_kind(
         parts = {".gpkg" if data.startswith(GEOPACKAGE) else ".shp": data}
     if "" not in parts:
         table = read_layer(parts, name, layer, section.encoding, of_edges)
-        if table.crs is None and section.crs is None:
+        if table.geometry and table.crs is None and section.crs is None:
             table.warnings.append(
                 f"the file states no coordinate system, so its numbers are taken as {table.geometry}. "
                 f'Confirm with crs = "{table.geometry}", or name the system by its EPSG code.'

@@ -40,7 +40,9 @@ def read_geojson(text: str, name: str) -> Table:
     if is_osrm(whole):
         return read_osrm(whole, name)
     first = whole[0] if isinstance(whole, list) else whole
-    if "features" not in first and not GEOJSON_TYPE.fullmatch(str(first.get("type"))):
+    if not first.keys() & {"features", "geometries"} and not GEOJSON_TYPE.fullmatch(
+        str(first.get("type"))
+    ):
         return read_records(whole, name)
     whole = {"features": whole} if isinstance(whole, list) else whole
     listed = whole.get("features", [whole])

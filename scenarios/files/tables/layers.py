@@ -13,7 +13,7 @@ from scenarios.files.faults import only_one, reading
 from scenarios.files.shapes import shape_of
 from scenarios.files.tables.features import Feature, feature_table, fits_degrees
 from scenarios.files.tables.geopackage import confine
-from scenarios.files.tables.table import Table, called
+from scenarios.files.tables.table import Table, called, cell_of
 from scenarios.files.text import encoding_warnings, is_utf8
 from scenarios.maps.systems import INSTALL_GIS, check_self_contained
 
@@ -67,6 +67,10 @@ def read_layer(
                 crs = _read(path, title, encoding if suffix == ".shp" else None, features)
         if not features:
             raise InputError("there are no features in it")
+    if not any(shape.points or shape.lines or shape.areas for shape, _ in features):
+        rows = [(at, [*map(cell_of, cells.values())]) for at, (_, cells) in enumerate(features, 1)]
+        if suffix != ".kml" and rows[0][1]:
+            return Table(name, list(features[0][1]), rows, unit="feature")
     # A stated system is converted later, whatever its numbers look like.
     table = feature_table(
         name, features, crs, crs in (None, "EPSG:4326") and fits_degrees(features)
@@ -80,7 +84,9 @@ def read_layer(
 def _chosen(layers: Any, wanted: str | None, lines: bool, together: bool) -> list[str]:
     kinds = {str(title): str(kind) for title, kind in layers if kind is not None}
     if wanted is not None:
-        return [called(wanted, kinds, "layer")]
+        return [called(wanted, [str(title) for title, _ in layers], "layer")]
+    # A plain table, such as one of trips, is meant only if there is no map.
+    kinds = kinds or {str(title): "" for title, _ in layers}
     fitting = [title for title, kind in kinds.items() if ("Line" in kind) == lines] or list(kinds)
     if not together:
         only_one(fitting, "the layers ", 'layer = "…"')
@@ -100,7 +106,8 @@ def _read(path: Path, layer: str, encoding: str | None, features: list[Feature])
     )
     # A missing number comes as NaN, which alone differs from itself.
     values = [[cell if cell == cell else None for cell in column.tolist()] for column in columns]
-    for geometry, *cells in zip(shapely.from_wkb(geometries), *values, strict=True):
+    shapes = [None] * len(values[0]) if geometries is None else shapely.from_wkb(geometries)
+    for geometry, *cells in zip(shapes, *values, strict=True):
         with blaming(f"feature {len(features) + 1}:"):
             is_empty = geometry is None or geometry.is_empty
             shape = shape_of(None if is_empty else geometry.__geo_interface__)

@@ -74,8 +74,8 @@ class LongForm:
         if not origins & destinations:
             if is_ranked or (has_cycles and is_routing) or (is_full and not is_graph):
                 return True, density < 0.5 and not is_ranked
-            is_trips = is_full or (not is_graph and any(map(self._counts, (0, 1))))
-            is_trips |= has_cycles and density == 1 and not is_graph
+            is_counted = bool(self._counts(0)) != bool(self._counts(1))
+            is_trips = is_full or (has_cycles and not is_graph and (density == 1 or is_counted))
             return is_trips, is_trips or is_routing or (has_cycles and density >= 0.3)
         has_loops = any(cells[self.ends[0]] == cells[self.ends[1]] for _, cells in self.table.rows)
         if has_loops and (is_routing or density >= 0.75) and self._are_other_places():

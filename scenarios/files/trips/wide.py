@@ -57,6 +57,8 @@ class WideForm:
     def of(cls, table: Table, section: SpaceSection, weight: str | None) -> "WideForm | None":
         if table.geometry or (headed := _headed(table, section.kind == "trips")) is None:
             return None
+        if any(map(headed.wkt, range(len(headed.header)))):
+            return None
         found = cls(headed, weight)
         return found if found.columns else None
 
@@ -85,10 +87,14 @@ class WideForm:
         return read_distances(table, self.columns, stated)
 
     @property
+    def _are_called_sites(self) -> bool:
+        return all(SITE_WORD.search(" ".join(words(title))) for title in self._titles)
+
+    @property
     def is_evident(self) -> bool:
         """Whether the columns look like sites, and not like coordinates or other facts."""
         titles = self._titles
-        if all(SITE_WORD.search(" ".join(words(title))) for title in titles):
+        if self._are_called_sites:
             return True
         with suppress(InputError):
             values = self._values()[0]
@@ -100,11 +106,11 @@ class WideForm:
     def judge(self) -> tuple[bool, bool]:
         """Whether these are trips and not a network's matrix, and whether that is in doubt."""
         rows, titles = ([*map(loosely_spelt, names)] for names in (self._rows, self._titles))
-        if len(titles) < 2 or any(
-            folded(title) in ("length", "distance") for title in self._titles
-        ):
+        if len(titles) < 2 or 2 * len(set(rows)) <= len(rows):
             return False, False
-        if 2 * len(set(rows)) <= len(rows):
+        # An edge list under unknown headers has a column for each end, and perhaps a length.
+        has_length = 0 < sum(map(is_travel, self._titles)) < len(titles)
+        if len(titles) <= 3 and (has_length or not self.labels) and not self._are_called_sites:
             return False, False
         if not self.labels and len(rows) == len(titles):
             rows = titles

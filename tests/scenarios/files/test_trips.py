@@ -182,7 +182,7 @@ def test_coordinates_are_matched_by_name_and_not_by_order(read):
     space = world.population.space
     assert world.population.degrees(space.points([3])) == [[53, 8]]
     assert world.population.degrees(space.facility_points([2])) == [[52, 9]]
-    assert "no map" in read(FORMS["r5py"], sites={"file": sites}).warnings[0]
+    assert "no map" in read(FORMS["r5py"], sites={"file": sites}).warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,13 @@ def test_from_a_file_to_a_scenario_that_replays(cli):
         assert part in done.out
     folder = Path("results/towns")
     assert "line 5: left out" in (folder / "report.html").read_text(encoding="utf-8")
-    assert {path.stem for path in folder.glob("*.pdf")} == {"map", "ratio", "reports"}
+    assert {path.stem for path in folder.glob("*.pdf")} == {
+        "map",
+        "ratio",
+        "reports",
+        "plan",
+        "coverage",
+    }
     assert tomllib.loads((folder / "scenario.toml").read_text())["population"]["n"] == 20
     summary = json.loads((folder / "summary.json").read_text())
     assert (summary["unit"], summary["runs"][1]["facilities_near"]) == ("km", ["Ash"])

@@ -23,7 +23,7 @@ CASES = {
     "a stray in metres": (METRES + METRES[4:] + "40120,5301000\n", {}, "line 8: .* a stray"),
     "the whole globe": ("lat,lon\n60,10\n-34,18\n-37,175\n21,-158\n-33,-71", {}, "lengthens"),
     "the northing first": (
-        "x,y\n5819500,3389000\n5334000,3691000",
+        "x,y\n5819500,389000\n5334000,691000",
         {"crs": "EPSG:25832"},
         r'outside the area .* columns = \["y", "x"\]',
     ),
