@@ -66,7 +66,8 @@ def _far_off(listing: Listing, population: Population) -> list[str]:
         return []
     if (gap := nearest_distances(space, listing.points, homes).min()) <= FAR_OFF * spread:
         return []
+    about = f"{float(f'{gap:.3g}'):,g} {population.unit or 'units'}"
     return [
-        f"even the nearest of these lies {gap:.3g} {population.unit or 'units'} from the homes; "
+        f"even the nearest of these lies {about} from the homes; "
         "check that both have the same coordinate system, and that no two columns are swapped."
     ]

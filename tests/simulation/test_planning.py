@@ -166,3 +166,13 @@ def test_a_sweep_takes_the_sites_along(files):
     )
     assert done.failed == 0
     assert done.results.social_cost[1] < done.results.social_cost[0]
+
+
+def test_a_site_gets_its_region_if_several_homes_have_its_name(files):
+    (files / "sites.csv").write_text("name,state,lat,lon\nAsh,North,50,8\nYard,South,50.4,8.3\n")
+    tables = {
+        name: {"file": str(files / f"{file}.csv")}
+        for name, file in [("population", "towns"), ("sites", "sites")]
+    }
+    world = World.of(load_scenario(tables | {"mechanisms": ["optimal"]}))
+    assert world.population.names_near(world.population.space.sites) == ["Ash, North", "Yard"]

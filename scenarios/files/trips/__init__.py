@@ -1,15 +1,15 @@
 """Tables of trips: telling them from networks, and which side the people are on."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
+from mechanisms.arrays import Floats
 from mechanisms.errors import InputError
 from scenarios.files.networks.edge_list import NAMING, as_bare_edges
 from scenarios.files.tables import Markup
 from scenarios.files.tables.table import Table
-from scenarios.files.trips.listed import AS_NETWORK, AS_TRIPS, ListedTrips
+from scenarios.files.trips.listed import AS_NETWORK, AS_TRIPS, ListedTrips, TripEnds
 from scenarios.files.trips.long import LongForm
 from scenarios.files.trips.wide import WideForm
 from scenarios.maps.node_names import loosely_spelt
@@ -52,11 +52,38 @@ def read_trips(
                 "each column of numbers is played as a site, though they differ greatly. Leave out "
                 'any that holds no trips with skip = ["…"], or confirm with kind = "trips".'
             )
-    trips = _turned(form.read(), section.people, table.warnings)
+    trips = form.read()
+    trips.distances = _merged(trips.homes, trips.distances, table.warnings)
+    trips.distances = _merged(trips.sites, trips.distances.T, table.warnings).T
+    trips = _turned(trips, section.people, table.warnings)
     if not np.isfinite(trips.distances).any():
         raise InputError(f"{table.name}: none of its trips has a length")
     _warn_of_slips(trips, table.warnings)
     return trips
+
+
+def _merged(ends: TripEnds, distances: Floats, warnings: list[str]) -> Floats:
+    """Make one place of rows whose names are spelt alike, and whose trips complete each other."""
+    first: dict[str, int] = {}
+    kept = []
+    for row, name in enumerate(ends.names):
+        same = first.setdefault(loosely_spelt(name), row)
+        if same == row or np.isfinite(distances[[same, row]]).all(axis=0).any():
+            kept.append(row)
+            continue
+        if len(kept) == row:
+            warnings.append(
+                f"{ends.names[same]!r:.40} and {name!r:.40} differ only in spelling, and count as one "
+                "place, as do any other such names. Spell them alike, or else more differently."
+            )
+        if np.isfinite(distances[row]).sum() > np.isfinite(distances[same]).sum():
+            ends.names[same] = name
+        for values in (distances, *ends.counts.values()):
+            values[same] = np.fmin(values[same], values[row])
+    ends.names, *ends.aliases = ([each[at] for at in kept] for each in (ends.names, *ends.aliases))
+    ends.counts = {title: heads[kept] for title, heads in ends.counts.items()}
+    ends.degrees = None if ends.degrees is None else ends.degrees[kept]
+    return distances[kept]
 
 
 def _turned(trips: ListedTrips, people: str | None, warnings: list[str]) -> ListedTrips:
@@ -80,14 +107,13 @@ def _turned(trips: ListedTrips, people: str | None, warnings: list[str]) -> List
 
 
 def _warn_of_slips(trips: ListedTrips, warnings: list[str]) -> None:
-    for ends in (trips.homes, trips.sites):
-        spellings = Counter(map(loosely_spelt, ends.names))
-        if alike := sorted(
-            (name for name in ends.names if spellings[loosely_spelt(name)] > 1), key=loosely_spelt
-        ):
+    known = np.isfinite(trips.distances)
+    for axis, ends in enumerate((trips.sites, trips.homes)):
+        lone = np.flatnonzero(known.sum(axis=axis) == 1)
+        if lone.size and known.shape[axis] > 3 and np.median(known.mean(axis=axis)) == 1:
             warnings.append(
-                f"{alike[0]!r:.40} and {alike[1]!r:.40} differ only in spelling, but count as "
-                "different places. If they are one, spell them alike."
+                f"{ends.names[lone[0]]!r:.40} has only one trip, where most have all. If that is a "
+                "slip in its name, correct it."
             )
     lengths = np.unique(trips.distances[np.isfinite(trips.distances)])
     is_mark = re.fullmatch(r"9{3,}|10{4,}|2147483647|65535", f"{lengths[-1]:.0f}")

@@ -214,12 +214,14 @@ def _measures(table: Table, section: SpaceSection, others: list[int]) -> list[in
     if section.length is not None:
         return [table.column(section.length)]
     filled = [at for at in others if any(re.search(r"\d", cell) for cell in table.top(at))]
+    empty = [at for at in others if not table.top(at)]
     travel = [at for at in filled if is_travel(table.header[at])]
     # A total includes the parts beside it.
     totals = [at for at in travel if words(table.header[at])[0] == "total"]
     usual = [at for at in filled if folded(table.header[at]) in LENGTH_NAMES]
     plain = [at for at in filled if table.holds_numbers(at) and not is_head_count(table.header[at])]
     found = totals or travel or usual or plain * (len(table.header) <= 4 and len(plain) == 1)
+    found = found or [at for at in empty if is_travel(table.header[at])]
     return sorted(found, key=lambda at: at not in usual)
 
 

@@ -31,6 +31,7 @@ CORNER = re.compile(
     r"(?i)^$|(\b|_|f|geo|object|o)id\b|(\b|_)(no|nr|index|code|zip|name|from|orig\w*|source)(\b|_)"
     r"|^(home|zone|tract|ward|district|node|place|customer|client|demand point)s?$|[\\/]"
 )
+ROUGH = re.compile(r"\d+(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII)
 SUMMARY = re.compile(rf"{SUM.pattern}|min(imum)?|max(imum)?|nearest|closest|capacity|fixed cost")
 
 
@@ -51,7 +52,7 @@ class WideForm:
         if self.is_label_guessed and self._names_rows(columns[0]):
             labels.append(columns.pop(0))
         self.labels = [at for at in labels if self._names_rows(at)] or labels[:1]
-        self.columns = [at for at in columns if header[at]]
+        self.columns = columns
 
     @classmethod
     def of(cls, table: Table, section: SpaceSection, weight: str | None) -> "WideForm | None":
@@ -96,12 +97,13 @@ class WideForm:
         titles = self._titles
         if self._are_called_sites:
             return True
-        with suppress(InputError):
-            values = self._values()[0]
-            usual = [np.median(each[each < np.inf]) for each in values.T if (each < np.inf).any()]
-            is_even = _alike(titles, range(len(titles))) or max(usual) <= 20 * min(usual)
-            return len(titles) > 2 and is_even
-        return len(titles) > 2 and _alike(titles, range(len(titles)))
+        if any(re.match(r"-\d", cell) for at in self.columns for cell in self.table.top(at)):
+            return False
+        # Read roughly, so that a faulty cell is left to the reader, which names it.
+        columns = [[*filter(None, map(ROUGH.match, self.table.top(at)))] for at in self.columns]
+        sizes = [np.median([float(found[0]) for found in each]) for each in columns if each]
+        is_even = bool(sizes) and max(sizes) <= 20 * max(min(sizes), 1)
+        return len(titles) > 2 and (is_even or _alike(titles, range(len(titles))))
 
     def judge(self) -> tuple[bool, bool]:
         """Whether these are trips and not a network's matrix, and whether that is in doubt."""
@@ -164,6 +166,11 @@ class WideForm:
             is_summary = [bool(SUMMARY.fullmatch(folded(name).rstrip(":"))) for name in rows]
             table.refuse(is_summary, label, "looks like no place; {}")
         for title, count in Counter(self._titles).items():
+            if not title:
+                number = self.columns[self._titles.index(title)] + 1
+                raise InputError(
+                    f'{table.name}: column {number} has no name; give it one, or set skip = ["#{number}"]'
+                )
             if count > 1:
                 raise InputError(f"{table.name}: two columns are called {title!r:.40}; rename one")
             if SUMMARY.fullmatch(folded(title)):
@@ -182,7 +189,7 @@ def _holds_trips(table: Table, column: int) -> bool:
 
 def _alike(header: list[str], columns: range | list[int]) -> bool:
     """Whether these headers all start alike, as Clinic A and Clinic B do, or are all numbers."""
-    starts = {re.sub(r"\d+", "0", "".join(words(header[at])[:1])) for at in columns}
+    starts = {next((word for word in words(header[at]) if word.isalpha()), "") for at in columns}
     return len(starts) == 1 < len(columns)
 
 

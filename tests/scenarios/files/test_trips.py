@@ -211,7 +211,14 @@ def test_faults_are_refused_with_their_place(read, data, tables, message):
 
 @pytest.mark.parametrize(
     ("old", "new", "doubt"),
-    [("17.5", "99999", "mark for a trip"), ("h0,s1", "H0,s1", "only in spelling")],
+    [("17.5", "99999", "mark for a trip"), ("h0,s1", "h0,t1", "only one trip")],
 )
 def test_slips_draw_a_warning(read, old, new, doubt):
     assert doubt in " ".join(read(PLAIN.replace(old, new)).warnings)
+
+
+def test_a_name_that_is_spelt_two_ways_is_one_place(read):
+    world = read(PLAIN.replace("h0,s0", "H0,s0."), population={"weight": "people", "n": 5})
+    assert table_of(world).tolist() == TRIPS.tolist()
+    assert (world.population.whole.names[0], world.population.whole.heads[0]) == ("h0", 120)
+    assert "only in spelling" in world.warnings[0]

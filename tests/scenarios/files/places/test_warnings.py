@@ -185,3 +185,8 @@ def test_a_missing_prediction_never_shifts_the_others(world):
     tables = {"population": {"locations": [[1, 2], [3, 4]]}}
     with pytest.raises(InputError, match="line 2, column 'x': the empty cell"):
         world("name,x,y\nA,,\nB,1,2\nC,3,4", "predictor", tables)
+
+
+def test_several_strays_do_not_hide_each_other(world):
+    rows = [f"{at % 4 / 2},{36 + at / 7}" for at in range(18)] + ["39,-98"] * 3
+    assert "lines 20, 21, 22" in world("\n".join(["lat,lon", *rows])).warnings[0]
