@@ -30,10 +30,20 @@ def _poland() -> Figure:
     return play(scenario).figures()["map"]
 
 
+def _plan() -> Figure:
+    """The plan of the README's command with sites."""
+    file, sites, existing = (
+        str(IMAGES.parents[1] / "examples" / f"poland{part}.csv")
+        for part in ("", "-sites", "-existing")
+    )
+    options = RunOptions("population", k=3, rounds=0, sites=sites, existing=existing)
+    return play(scenario_around(file, options, {}, (), Inputs())[0]).figures()["plan"]
+
+
 # Each makes one or more pictures, by file name.
 MAKERS: dict[str, Callable[[], dict[str, Image.Image]]] = {
     "demo": lambda: {"demo": _image(play("demo").figures()["ratio"])},
-    "places": lambda: {"poland": _image(_poland())},
+    "places": lambda: {"poland": _image(_poland()), "plan": _image(_plan())},
     "idea": lambda: {"idea": _image(draw_worked_example())},
     "sweep": lambda: {
         "when-predictions-pay": _image(sweep("when-predictions-pay").figures()["heatmap"])

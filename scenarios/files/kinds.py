@@ -30,7 +30,8 @@ def is_network(data: bytes, name: str, section: FileSection) -> bool:
         return True
     has_places = bool(degree_pairs(table.header) or flat_pairs(table.header))
     has_places = has_places or "x" in map(folded, table.header)
-    if isinstance(form, WideForm) and not has_places and form.judge()[0] and form.is_evident:
+    wide = form if isinstance(form, WideForm) and not has_places else None
+    if wide and (wide.judge()[0] or (wide.counts and len(wide.columns) > 3)) and wide.is_evident:
         return True
     if as_matrix(table):
         return True

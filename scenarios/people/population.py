@@ -220,7 +220,7 @@ def _on_network(
     with blaming("[space]"):
         if where.file is not None:
             found = read_space_file(inputs.read(where.file), where.file, where)
-            trips = read_trips(found, where, who.weight)
+            trips = read_trips(found, where, who)
     if found and trips:
         return _among_trips(trips, under("space", found.warnings), scenario, who, inputs, rng)
     with blaming("[space]"):

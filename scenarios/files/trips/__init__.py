@@ -13,7 +13,7 @@ from scenarios.files.trips.listed import AS_NETWORK, AS_TRIPS, ListedTrips, Trip
 from scenarios.files.trips.long import LongForm
 from scenarios.files.trips.wide import WideForm
 from scenarios.maps.node_names import loosely_spelt
-from scenarios.schema.places import SpaceSection
+from scenarios.schema.places import PopulationSection, SpaceSection
 
 
 def form_of(table: Table, section: SpaceSection, weight: str | None) -> LongForm | WideForm | None:
@@ -28,13 +28,13 @@ def form_of(table: Table, section: SpaceSection, weight: str | None) -> LongForm
 
 
 def read_trips(
-    table: Table | Markup, section: SpaceSection, weight: str | None
+    table: Table | Markup, section: SpaceSection, who: PopulationSection
 ) -> ListedTrips | None:
     """The trips, or None for a network. What is in doubt is added to the table's warnings."""
     is_stated = section.kind == "trips" or section.people is not None
     if not is_stated and (section.kind or section.two_way or section.close_gaps is not None):
         return None
-    if isinstance(table, Markup) or (form := form_of(table, section, weight)) is None:
+    if isinstance(table, Markup) or (form := form_of(table, section, who.weight)) is None:
         if is_stated:
             raise InputError(
                 f"{section.file}: a table of trips has the header origin,destination,distance, or a "
@@ -42,7 +42,9 @@ def read_trips(
             )
         return None
     if not is_stated:
-        is_trips, is_in_doubt = form.judge()
+        # Head counts that come from a file of their own say nothing about this one.
+        judged = form_of(table, section, None) if who.weight and who.file else form
+        is_trips, is_in_doubt = judged.judge() if judged else (False, False)
         if is_in_doubt:
             table.warnings.append(AS_TRIPS if is_trips else AS_NETWORK)
         if not is_trips:

@@ -21,6 +21,7 @@ from scenarios.files.vocabulary import (
     Pair,
     degree_pairs,
     end_pairs,
+    flat_pairs,
     is_head_count,
     is_length,
     is_travel,
@@ -243,14 +244,15 @@ def _crossed_ends(table: Table, section: SpaceSection, weight: str | None) -> Pa
     ]
     if table.geometry or not (measures or (section.kind == "trips" and any(header))):
         return None
+    placed = {at for pair in degree_pairs(header) + flat_pairs(header) for at in pair}
     sizes = {
         at: len(set(table.cells(at)))
         for at, title in enumerate(header[:30])
-        if title and at not in measures and folded(title) != weight
+        if title and at not in (*measures, *placed) and folded(title) != weight
         if not (is_head_count(title) and table.holds_numbers(at) and "id" not in words(title))
-        if not re.search("(?i)rank|^(x|y|lat|lon|lng|long|latitude|longitude|year)$", title)
+        if not re.search("(?i)rank|^(x|year)$", title)
     }
-    rows, is_placed = len(table.rows), degree_pairs(header) or "x" in map(folded, header)
+    rows, is_placed = len(table.rows), placed or "x" in map(folded, header)
     for u, v in combinations([at for at, size in sizes.items() if 1 < size < rows], 2):
         is_dense = sizes[u] + sizes[v] <= rows >= sizes[u] * sizes[v] / (1 if is_placed else 4)
         # A trip that is listed twice has an error of its own.

@@ -122,7 +122,7 @@ class WideForm:
             if are_other_places(rows, titles, self._values()[0]):
                 return True, len(rows) == len(titles)
         # A square matrix may have lost a row or a column.
-        return abs(len(rows) - len(titles)) > 1 or bool(self.weight), False
+        return abs(len(rows) - len(titles)) > 1 or bool(self.weight and self.counts), False
 
     def read(self) -> ListedTrips:
         table, counts = self.table, {}

@@ -149,10 +149,23 @@ def test_networks_stay_networks_and_doubts_are_told(read, data, is_trips, is_dou
 
 
 @pytest.mark.parametrize(
-    "data", ["name,north,east2\na,1,2\nb,3,4", "town,area,income,age\na,3,52000,41\nb,4,61000,39"]
+    "data",
+    [
+        "name,north,east2\na,1,2\nb,3,4",
+        long("easting,northing,time", "{h},{s},{d}"),
+        "town,area,income,age\na,3,52000,41\nb,4,61000,39",
+    ],
 )
 def test_other_tables_are_not_taken_for_trips(data):
     assert not is_network(data.encode(), "file", FileSection())
+
+
+@pytest.mark.parametrize(
+    "data", [",a,b,c\na,0,4,9\nb,4,0,6\nc,9,6,0", "from,to,length,weight\na,b,4,1\nb,c,6,1"]
+)
+def test_head_counts_in_a_file_of_their_own_leave_a_network_as_it_is(read, data):
+    who = {"file": "node,weight\na,3\nc,1", "weight": "weight", "n": 4}
+    assert "network" in read(data, population=who).facts
 
 
 @pytest.mark.parametrize(
