@@ -49,7 +49,7 @@ def on_trips(trips: ListedTrips, scenario: Scenario, inputs: Inputs) -> TripsSet
         # Anybody may claim a home at which nobody lives.
         rows = [*range(len(trips.homes.names))]
 
-    graph, labels = nx.Graph(), []
+    graph, labels = nx.Graph(), list[str]()
     for ends, noun, kept, lists in (
         (trips.homes, "home", rows, [people]),
         (trips.sites, "site", columns, [candidates, existing]),
@@ -74,7 +74,7 @@ def on_trips(trips: ListedTrips, scenario: Scenario, inputs: Inputs) -> TripsSet
         if lost == distances.size:
             raise InputError("[space] none of the homes can reach any of the sites")
         space.remarks.append(
-            f"{lost:,} of the {distances.size:,} trips are empty or missing, and cannot be made."
+            f"Empty or missing trips ({lost:,} of {distances.size:,}) cannot be made."
         )
     drawing = TripsDrawing(graph, space, labels=labels)
     homes = np.searchsorted(rows, people.positions)

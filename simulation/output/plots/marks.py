@@ -54,7 +54,7 @@ def look_of(name: str, count: int) -> dict[str, Any]:
         return {"marker": marker, "ms": size, "mec": colour, "mfc": "none", "mew": 1.6}
     if name == "site":
         size *= float(np.clip((20 / count) ** 0.25, 0.4, 1))
-        return {"marker": marker, "ms": size, "mec": "black", "mfc": "white", "mew": 0.7}
+        return {"marker": marker, "ms": size, "mec": "black", "mfc": "none", "mew": 0.7}
     if name.endswith("facility"):
         return {"marker": marker, "ms": size, "mec": "black", "mfc": colour, "mew": 0.7}
     shrink = 1.0 if name == "listed place" else float(np.clip((40 / count) ** 0.25, 0.28, 1))
