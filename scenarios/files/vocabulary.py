@@ -131,7 +131,8 @@ def is_length(title: str) -> bool:
 def is_travel(title: str) -> bool:
     """Whether a header says that its numbers are the lengths, times or costs of trips."""
     text = " ".join(words(title[:LONGEST_HEADER]))
-    is_measure = _LENGTH.search(text) or _TRAVEL.search(text) or unit_in(title)
+    # A yard is more likely a site.
+    is_measure = _LENGTH.search(text) or _TRAVEL.search(text) or unit_in(title) not in (None, "yd")
     return bool(is_measure) and not _NO_TRAVEL.search(text)
 
 

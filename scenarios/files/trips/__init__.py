@@ -112,9 +112,9 @@ def _warn_of_slips(trips: ListedTrips, warnings: list[str]) -> None:
     known = np.isfinite(trips.distances)
     for axis, ends in enumerate((trips.sites, trips.homes)):
         lone = np.flatnonzero(known.sum(axis=axis) == 1)
-        if lone.size and known.shape[axis] > 3 and np.median(known.mean(axis=axis)) == 1:
+        if lone.size and known.shape[axis] > 3 and np.median(known.mean(axis=axis)) >= 0.75:
             warnings.append(
-                f"{ends.names[lone[0]]!r:.40} has only one trip, where most have all. If that is a "
+                f"{ends.names[lone[0]]!r:.40} has only one trip, where the others have many. If that is a "
                 "slip in its name, correct it."
             )
     lengths = np.unique(trips.distances[np.isfinite(trips.distances)])

@@ -151,7 +151,7 @@ class WideForm:
         return ListedTrips(origins, destinations, *self._values())
 
     def _heads(self, cells: list[str], lines: list[int], title: str) -> Floats:
-        is_filled = np.array([cell.casefold() not in MISSING for cell in cells])
+        is_filled = np.array([cell.casefold() not in MISSING for cell in cells], dtype=bool)
         rows = [(lines[at % len(lines)], [cells[at]]) for at in np.flatnonzero(is_filled)]
         heads = np.full(len(cells), np.nan)
         heads[is_filled] = replace(self.table, header=[title], rows=rows).numbers(0, "count")
@@ -190,7 +190,7 @@ def _holds_trips(table: Table, column: int) -> bool:
 def _alike(header: list[str], columns: range | list[int]) -> bool:
     """Whether these headers all start alike, as Clinic A and Clinic B do, or are all numbers."""
     starts = {next((word for word in words(header[at]) if word.isalpha()), "") for at in columns}
-    return len(starts) == 1 < len(columns)
+    return len(starts) == 1 < len(columns) and all(header[at] for at in columns)
 
 
 def _headed(table: Table, is_stated: bool) -> Table | None:
