@@ -9,17 +9,20 @@ from mechanisms.errors import InputError, blaming
 from mechanisms.problem import nearest_distances
 from mechanisms.spaces.euclidean import Euclidean
 from scenarios.files.inputs import Inputs
-from scenarios.people.listing import Listing, beside_homes, listed_degrees, on_nodes
-from scenarios.people.population import Population, under
+from scenarios.people.listing import Listing, beside_homes, listed_degrees, on_nodes, under
+from scenarios.people.population import Population
 from scenarios.schema.places import FacilitiesSection
 from scenarios.schema.scenario import Scenario
 
 # Sites that lie so many times farther from the homes than those lie apart look misplaced.
-FAR_OFF = 100
+FAR_OFF = 10
 
 
 def with_facilities(population: Population, scenario: Scenario, inputs: Inputs) -> Population:
     """The population in a space that has the scenario's sites and existing facilities."""
+    if population.trips:
+        # Its sites are read with the table, of which they are one side.
+        return population
     space, found = population.space, dict[str, Listing]()
     for name in ("sites", "existing"):
         if (section := getattr(scenario, name)).is_given and section.locations != []:
@@ -49,7 +52,8 @@ def _read(section: FacilitiesSection, population: Population, inputs: Inputs) ->
     if population.drawing:
         return on_nodes(section, population.drawing, inputs)
     if section.locations is None:
-        listing = beside_homes(section, inputs, projection, population.system)
+        homes = population.whole.names if population.whole else None
+        listing = beside_homes(section, inputs, projection, population.system, homes or ())
         return replace(listing, points=space.points(listing.points, str(section.file)))
     if projection:
         return Listing(projection.to_km(listed_degrees(section.locations)))
@@ -62,7 +66,8 @@ def _far_off(listing: Listing, population: Population) -> list[str]:
         return []
     if (gap := nearest_distances(space, listing.points, homes).min()) <= FAR_OFF * spread:
         return []
+    about = f"{float(f'{gap:.3g}'):,g} {population.unit or 'units'}"
     return [
-        f"even the nearest of these lies {gap:.3g} {population.unit or 'units'} from the homes; "
+        f"even the nearest of these lies {about} from the homes; "
         "check that both have the same coordinate system, and that no two columns are swapped."
     ]

@@ -9,12 +9,13 @@ from mechanisms.errors import InputError
 from mechanisms.spaces.network import node_key
 from scenarios import limits
 from scenarios.files.networks.edges import Edge, ListedNetwork
-from scenarios.files.tables.table import MISSING, NumberCell, Table
+from scenarios.files.networks.lengths import read_distances
+from scenarios.files.tables.table import Table
 from scenarios.files.vocabulary import unit_in
 from scenarios.maps.node_names import loosely_spelt
 
-NO_WAY = MISSING | {"inf", "infinity", "∞", "x"}
 MOST_NODES_CHECKED = 1000
+OR_TRIPS = '. If it holds trips from homes to sites, set kind = "trips"'
 
 
 def as_matrix(table: Table) -> Table | None:
@@ -51,20 +52,19 @@ def _by_names(table: Table) -> Table | None:
         for row in (row for row, name in enumerate(down) if not name or name not in across):
             raise InputError(
                 f"{table.name}, {table.where([row])[0]}: {square} no column is called "
-                f"{table.rows[row][1][at]!r:.40}; {table.mend(row)}"
+                f"{table.rows[row][1][at]!r:.40}; {table.mend(row)}{OR_TRIPS}"
             )
         for other in sorted(set(range(len(across))) - {at, *columns}):
             if table.holds_numbers(other) and across[other]:
                 title = table.header[other]
                 raise InputError(
                     f'{table.name}: {square} no row is called {title!r:.40}; set skip = ["{title}"]'
+                    + OR_TRIPS
                 )
         if is_exact:
-            header = [table.header[other] for other in (at, *columns)]
-            rows = [
-                (line, [cells[other] for other in (at, *columns)]) for line, cells in table.rows
-            ]
-            return replace(table, header=header, rows=rows)
+            kept = (at, *columns)
+            rows = [(line, [cells[other] for other in kept]) for line, cells in table.rows]
+            return replace(table, header=[table.header[other] for other in kept], rows=rows)
     return None
 
 
@@ -79,9 +79,10 @@ def read_matrix(table: Table) -> ListedNetwork:
     if len(set(names)) < n:
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"{table.name}: two rows are called {twice!r:.40}; rename one")
-    distances = _distances(table, names)
+    distances, unit = read_distances(table, _order(table, names), unit_in(table.header[0]))
+    distances[np.isinf(distances)] = np.nan
     listing = ListedNetwork([], {name: {} for name in names}, {"is_matrix": True}, table.unit)
-    listing.unit = unit_in(table.header[0])
+    listing.unit = unit
     listing.notes.append("The file is read as a matrix of distances.")
 
     # Two nodes in one place are equally far from all others. Any other 0 stands for no edge.
@@ -110,23 +111,14 @@ def read_matrix(table: Table) -> ListedNetwork:
     return listing
 
 
-def _distances(table: Table, names: list[str]) -> Floats:
-    """With the columns in the order of the rows, and NaN where there is no number."""
+def _order(table: Table, names: list[str]) -> list[int]:
+    """The columns in the order of the rows."""
     exact = {node_key(title): at for at, title in enumerate(table.header) if at}
     loose = {loosely_spelt(title): at for at, title in enumerate(table.header) if at}
-    order = [
+    return [
         exact.get(name) or loose[loosely_spelt(cell)]
         for name, cell in zip(names, table.cells(0), strict=True)
     ]
-    gaps = np.array([[cells[at].casefold() in NO_WAY for at in order] for _, cells in table.rows])
-    for row, column in np.argwhere(gaps).tolist():
-        table.rows[row][1][order[column]] = NumberCell(0)
-    distances = np.column_stack([table.numbers(at) for at in order])
-    for row, column in np.argwhere(distances < 0)[:1]:
-        raise table.fault(
-            row, order[column], "is a negative distance; leave it empty if there is no way"
-        )
-    return np.where(gaps, np.nan, distances)
 
 
 def _warn_of_detours(

@@ -1,22 +1,21 @@
-"""The one reader of tables. docs/files.md states what it reads and what it refuses."""
+"""Telling files apart by their content, and passing each to the reader of its format."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from mechanisms.errors import InputError, blaming
 from scenarios import limits
-from scenarios.files.archives import SHAPEFILE, ZIP, unpacked
+from scenarios.files.archives import OLD_EXCEL, SHAPEFILE, ZIP, unpacked
 from scenarios.files.markup import checked_xml, declared_encoding, root_name
 from scenarios.files.tables.delimited import read_delimited
 from scenarios.files.tables.geojson import is_geojson, read_geojson
 from scenarios.files.tables.geopackage import GEOPACKAGE
+from scenarios.files.tables.header import drop_second_headers
 from scenarios.files.tables.instances import is_tntp, is_tsplib, read_tntp, read_tsplib
 from scenarios.files.tables.layers import read_layer
 from scenarios.files.tables.table import Table, folded
 from scenarios.files.text import decode, encoding_warnings
 from scenarios.schema.places import FileSection
-
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -47,9 +46,10 @@ def read_file(
 ) -> Table | Markup:
     """Any kind of file, told apart by content, without what the section says to skip."""
     found = _by_kind(data, name, {folded(column) for column in wanted}, section, of_edges)
-    if isinstance(found, Table) and section.skip:
+    if isinstance(found, Table):
         with blaming("skip:"):
-            found.skip(section.skip)
+            found.skip(section.skip or [])
+        drop_second_headers(found)
     return found
 
 
@@ -58,39 +58,33 @@ def _by_kind(
 ) -> Table | Markup:
     parts, layer = unpacked(data, name, section.layer)
     data = parts.get("", b"")
-    if data.startswith(OLD_EXCEL):
-        raise InputError(
-            f"{name}: this is an .xls file, or has a password; save it as a plain .xlsx"
-        )
-    if section.sheet is not None and not data.startswith(ZIP):
-        raise InputError(f"{name}: only an .xlsx file has sheets; remove sheet")
+    is_workbook = data.startswith((ZIP, OLD_EXCEL))
+    if section.sheet is not None and not is_workbook:
+        raise InputError(f"{name}: only an Excel workbook has sheets; remove sheet")
     if data.startswith((GEOPACKAGE, SHAPEFILE)):
         parts = {".gpkg" if data.startswith(GEOPACKAGE) else ".shp": data}
     if "" not in parts:
         table = read_layer(parts, name, layer, section.encoding, of_edges)
-        if table.crs is None and section.crs is None:
+        if table.geometry and table.crs is None and section.crs is None:
             table.warnings.append(
                 f"the file states no coordinate system, so its numbers are taken as {table.geometry}. "
                 f'Confirm with crs = "{table.geometry}", or name the system by its EPSG code.'
             )
         return table
-    text = (
-        ""
-        if data.startswith(ZIP)
-        else decode(data, name, declared_encoding(data), section.encoding)
-    )
+    declared = declared_encoding(data)
+    text = "" if is_workbook else decode(data, name, declared, section.encoding)
     if root_name(text) == "kml":
         kml = checked_xml(text, name, "KML", {"Placemark": limits.ROWS})
         return read_layer({".kml": kml.encode()}, name, layer, None, of_edges)
     if layer is not None:
         raise InputError(f"{name}: only a GeoPackage, KML or an archive has layers; remove layer")
-    if data.startswith(ZIP):
+    if is_workbook:
         # openpyxl is slow to import.
         from scenarios.files.tables.workbook import read_workbook
 
         return read_workbook(data, name, names, section.sheet)
 
-    doubts = [] if section.encoding or declared_encoding(data) else encoding_warnings(data, text)
+    doubts = [] if section.encoding or declared else encoding_warnings(data, text)
     if is_tntp(text):
         table = read_tntp(text, name)
     elif root_name(text) == "graphml" or text[:1000].lstrip().startswith(("<?", "<!")):
