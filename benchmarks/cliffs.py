@@ -38,7 +38,7 @@ AXES = {
     "objective": ["sum", "max"],
     "strategy": [name for name in STRATEGIES if name != "scripted"],
     "sites": ["anywhere", "sites"],
-    "start": ["truth", "random"],
+    "start": ["truthful", "random"],
 }
 
 

@@ -86,7 +86,8 @@ class PatternSearch(Search):
             tried += more
             if paid < least - EQUALLY_GOOD * tolerance:
                 best, least = place, float(paid)
-        return Response(best, least, *costs[:2].tolist(), float(tolerance), False, tried)
+        truth_cost, current_cost = costs[:2].tolist()
+        return Response(best, least, truth_cost, current_cost, float(tolerance), tried=tried)
 
 
 def _plan_among(space: Euclidean, reports: Floats, landmarks: Floats, scale: float) -> SearchPlan:

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from mechanisms.arrays import Floats, distinct, euclidean_distances, in_order
+from mechanisms.arrays import Floats, distinct, euclidean_distances, evenly_picked, in_order
 from mechanisms.pricing.clusters import divisions
 from mechanisms.solvers.kernels.clusters import local_optima
 from mechanisms.what_if import Viewpoint
@@ -20,6 +20,8 @@ POOL_SIZE, SHORT_POOL_SIZE = 32, 2
 POOL_STARTS, POOL_MOVES, POOL_WORK = 40, 5, 4e7
 # Descents that one agent adds, since the pool may be from the start of the round.
 OWN_MOVES = 11
+# For one facility, so many of the others' reports are tried as its place too.
+SINGLE_STARTS = 24
 # Divisions that one agent keeps, and the most numbers that they may hold.
 MOST_DIVISIONS, DIVISION_ENTRIES = 160, 1 << 25
 # Reports of the grid under which an agent searches for more divisions, and others' that it tries.
@@ -83,6 +85,9 @@ class PoolEstimate:
             self._record(pool.search(others, pool.short, 0, 0, 0, SHORT_POOL_SIZE))
             seeds = np.vstack([self._standing, pool.placements])
             self._record(pool.search(others, seeds, 1, OWN_MOVES, 2, min(POOL_SIZE, room // 2)))
+        if pool.k == 1:
+            # One report can make a local optimum of a division that is none without it.
+            self._record(others.T[evenly_picked(others.shape[1], SINGLE_STARTS), None].copy())
 
     def _record(self, placements: Floats) -> bool:
         squared = self._pool.squared

@@ -42,7 +42,8 @@ class GeometricMedianTracker(NamedTuple):
     near: np.ndarray
     filled: Ints
 
-    is_a_search = True  # type: ignore[misc]
+    def is_a_search(self) -> bool:
+        return True
 
     def focus(self, agent: int, home: Floats) -> None:
         others, centre, series = self.others, self.centre, self.series

@@ -27,9 +27,7 @@ class TwoMedianTracker(NamedTuple):
     filled: Ints
 
     def leave(self, agent: int, report: Floats) -> None:
-        xs = self.reports
-        for index in range(np.searchsorted(xs, report[0]), len(xs) - 1):
-            xs[index] = xs[index + 1]
+        take_out(self.reports, report[0])
 
     def focus(self, agent: int, home: Floats) -> None:
         xs, sums, bases, m = self.reports, self.sums, self.bases, len(self.reports) - 1
@@ -100,11 +98,7 @@ class TwoMedianTracker(NamedTuple):
             costs[index] = min(abs(chosen[0] - home[0]), abs(chosen[1] - home[0]))
 
     def join(self, agent: int, report: Floats) -> None:
-        xs, index = self.reports, len(self.reports) - 1
-        while index and xs[index - 1] > report[0]:
-            xs[index] = xs[index - 1]
-            index -= 1
-        xs[index] = report[0]
+        put_in(self.reports, report[0])
 
 
 def track_two_median(reports: Floats) -> TwoMedianTracker:
@@ -116,6 +110,22 @@ def track_two_median(reports: Floats) -> TwoMedianTracker:
         np.empty((n, FIELDS)),
         np.zeros(1, dtype=np.intp),
     )
+
+
+@portable
+def take_out(xs: Floats, report: float) -> None:
+    """Close up the sorted reports, which leaves the last entry spare."""
+    for index in range(np.searchsorted(xs, report), len(xs) - 1):
+        xs[index] = xs[index + 1]
+
+
+@portable
+def put_in(xs: Floats, report: float) -> None:
+    index = len(xs) - 1
+    while index and xs[index - 1] > report:
+        xs[index] = xs[index - 1]
+        index -= 1
+    xs[index] = report
 
 
 @portable

@@ -16,7 +16,7 @@ class Tracker(Protocol):
     - `focus(agent, home)` works out whatever all of the agent's tries share.
     - `prefetch(queue)` reads what these agents' turns will need, to wait for memory only once.
     - `is_light()` says that a turn takes a few steps, and so suits plain Python too.
-    - `is_a_search` says that its candidates come from a search, and so may miss the best report.
+    - `is_a_search()` says that its candidates come from a search, and so may miss the best report.
     """
 
     def candidates(self, home: Floats, low: Floats, high: Floats, scale: float) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from mechanisms.arrays import ROUNDING, Floats, Ints
 from mechanisms.compilation import portable
 from mechanisms.pricing.breakpoints import BEND, COST, HIGH, LOW, median_candidates, tie_width
-from mechanisms.pricing.trackers.line_k_median import TwoMedianTracker
+from mechanisms.pricing.trackers.line_k_median import put_in, take_out
 from mechanisms.solvers.line import TIE
 
 # A split is dropped only if it loses by more than this share, which rounding cannot explain.
@@ -38,7 +38,11 @@ class Splits(NamedTuple):
     best: Floats
     figures: Floats
 
-    leave, join = TwoMedianTracker.leave, TwoMedianTracker.join  # type: ignore[misc]
+    def leave(self, agent: int, report: Floats) -> None:
+        take_out(self.reports, report[0])
+
+    def join(self, agent: int, report: Floats) -> None:
+        put_in(self.reports, report[0])
 
     def focus(self, agent: int, home: Floats) -> None:
         price_heads_and_tails(self)

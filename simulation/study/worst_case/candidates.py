@@ -108,7 +108,7 @@ class CandidateMaker:
                 if is_simple
                 else rng.random(size)
             )
-            counts += _shared_out(shares, heads).tolist()
+            counts += _shared_out(shares.astype(float), heads).tolist()
             along += (start + (1 - 2 * start) * INNER_SCALE * gaps.cumsum()).tolist()
         shares = np.array(along if rng.random() < 0.5 else 1 - np.array(along))[:, None]
         places = self._inside(space.low + shares * (space.high - space.low))
