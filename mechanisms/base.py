@@ -18,7 +18,8 @@ from mechanisms.lotteries.answers import checked_lottery, joined_outcomes
 from mechanisms.lotteries.lottery import Lottery
 from mechanisms.lotteries.sites import BesideExisting, moved_to_sites
 from mechanisms.pricing.fixed import Fixed
-from mechanisms.pricing.shape import OwnCurve, Rerun, Shape, SitedView
+from mechanisms.pricing.shape import OwnCurve, Rerun, Shape
+from mechanisms.pricing.sited_view import SitedView
 from mechanisms.rule import Rule
 from mechanisms.spaces.base import Space
 from mechanisms.trust import guard, is_adjusted, trust_in
@@ -125,7 +126,7 @@ class Mechanism(Rule):
         """`place`, with its facilities on the space's sites, and after the existing ones."""
         lottery, space = self._checked(reports, predictions), self.space
         if is_adjusted(self):
-            lottery = moved_to_sites(space, lottery, int(self.given_facility is not None))
+            lottery = moved_to_sites(space, lottery, self._given)
         return BesideExisting(space.existing, lottery) if len(space.existing) else lottery
 
     def _checked(self, reports: Floats, predictions: Floats) -> Lottery:
@@ -215,6 +216,10 @@ class Mechanism(Rule):
         """A facility that stands already, and so is part of the optimum too."""
         return None
 
+    @property
+    def _given(self) -> int:
+        return int(self.given_facility is not None)
+
     def check(self, n: int) -> None:
         """Raise `InputError` if the parameters cannot be met with n agents."""
 
@@ -302,7 +307,8 @@ class Mechanism(Rule):
         return self._shape().curve(view) or PlainCurve(self, view)
 
     def _shape(self) -> Shape:
-        return self.pricing_shape().on_sites() if is_adjusted(self) else self.pricing_shape()
+        shape = self.pricing_shape()
+        return shape.on_sites(self._given) if is_adjusted(self) else shape
 
     def shape_in_force(self) -> Shape:
         """The shape that searches use: `pricing_shape`, unless the rule has its own `what_if`."""
@@ -352,7 +358,7 @@ class PlainCurve:
         if outcomes is None:
             return rule.rerun(view, tries)
         placements, chances, starts = outcomes
-        seen = SitedView.of(view) if is_adjusted(rule) else view
+        seen = SitedView.of(view, rule._given) if is_adjusted(rule) else view
         to_existing = view.cost(view.space.existing).min(initial=np.inf)
         paid = np.minimum(seen.cost(*placements.swapaxes(0, 1)), to_existing)
         return np.add.reduceat(chances * paid, starts)
@@ -361,8 +367,4 @@ class PlainCurve:
         rule = self.mechanism
         # A user's first answers go through `lottery`, which sees whether they repeat.
         is_trusted = trust_in(rule).is_deterministic or next(rule._calls) >= REPEATED_CALLS
-        is_usual = getattr(rule.lottery, "__func__", None) is Mechanism.lottery
-        # A facility that is given does not move to a site.
-        return (
-            is_trusted and is_usual and not (is_adjusted(rule) and rule.given_facility is not None)
-        )
+        return is_trusted and getattr(rule.lottery, "__func__", None) is Mechanism.lottery

@@ -61,6 +61,10 @@ class Viewpoint:
         home, distances = self.home[None], self.space.distances
         return reduce(np.minimum, [distances(home, np.atleast_2d(each))[0] for each in facilities])
 
+    def pair_costs(self, firsts: Floats, seconds: Floats) -> Floats:
+        """`cost` for two facilities: a row for each of the `firsts`, and a column for each second."""
+        return np.minimum(self.cost(firsts)[:, None], self.cost(seconds))
+
     def cost_at(self, offsets: Floats) -> Floats:
         """In R^d, `cost` for one facility at each of these offsets from home."""
         return np.linalg.norm(offsets, axis=1)

@@ -6,7 +6,8 @@ import numpy as np
 
 from mechanisms.arrays import Floats
 from mechanisms.lotteries.chains import expected_distances
-from mechanisms.pricing.shape import Advice, Shape
+from mechanisms.pricing.pairs import PairDraw
+from mechanisms.pricing.shape import Advice, Rerun, Shape
 from mechanisms.pricing.trackers.proportional_draw import track_draw
 from mechanisms.pricing.trackers.protocol import Tracker
 from mechanisms.what_if import CostCurve, Viewpoint
@@ -35,6 +36,8 @@ class ProportionalDraw(Shape):
 
     first: Advice
 
+    shows_placements = is_a_lottery = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         first = self.first(view.predictions)
         return lambda tries: _expected_costs(view, tries, first, first)
@@ -56,6 +59,8 @@ class ClampedProportionalDraw(Shape):
     first: Advice
     before_the_draw: bool
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         first = self.first(view.predictions)
 
@@ -71,14 +76,14 @@ def _expected_costs(view: Viewpoint, tries: Floats, first: Floats, built: Floats
 
     Each of the two is one point, or has a row for each try.
     """
-    space, firsts, to_built = view.space, np.atleast_2d(first), view.cost(built)
+    space, firsts = view.space, np.atleast_2d(first)
     weights = space.distances(firsts, view.others)
     shared = len(firsts) == 1
     own = space.distances(firsts, tries)[0] if shared else space.paired_distances(firsts, tries)
-    paid = (weights * np.minimum(to_built[:, None], view.cost(view.others))).sum(axis=1)
-    paid = paid + own * np.minimum(to_built, view.cost(tries))
+    paid = (weights * view.pair_costs(np.atleast_2d(built), view.others)).sum(axis=1)
+    paid = paid + own * view.cost(built, tries)
     total = weights.sum(axis=1) + own
-    return np.where(total > 0, paid / np.where(total > 0, total, 1), to_built)
+    return np.where(total > 0, paid / np.where(total > 0, total, 1), view.cost(built, first))
 
 
 class EndsAndMiddle(Shape):
@@ -102,6 +107,10 @@ class ChainDraw(Shape):
 
     def curve(self, view: Viewpoint) -> CostCurve:
         return lambda tries: expected_distances(view.sorted_rows(tries), view.home, self.k)[:, 0]
+
+    def on_sites(self, given: int) -> Shape:
+        simpler = {1: UniformDraw(), 2: PairDraw(0)}.get(self.k, Rerun())
+        return simpler.on_sites(given)
 
     def effort(self, n: int) -> float:
         return 5 * n * self.k

@@ -31,7 +31,7 @@ class Fixed(Shape):
         lottery = self.lottery(reports, predictions)
         return track_fixed(reports, lottery.placements[0]) if lottery.is_certain else None
 
-    def on_sites(self) -> Shape:
+    def on_sites(self, given: int) -> Shape:
         return self
 
     def effort(self, n: int) -> float:

@@ -53,15 +53,22 @@ class TurnedMedians(Shape):
 
     count: int
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         # With home as the origin, the cost is the length of the median in any frame.
         turns, rank = frames(self.count), lower_median_rank(view.n)
         edge = np.full((self.count, 1, 2), np.inf)
         others = np.hstack([-edge, np.sort((view.others - view.home) @ turns, axis=1), edge])
         low, high = others[:, rank, None], others[:, rank + 1, None]
-        return lambda tries: np.linalg.norm(
-            np.clip((tries - view.home) @ turns, low, high), axis=2
-        ).mean(axis=0)
+
+        def costs(tries: Floats) -> Floats:
+            offsets = np.clip((tries - view.home) @ turns, low, high)
+            # Only sites care in which direction the facility lies.
+            offsets = offsets @ turns.swapaxes(1, 2) if view.space.is_constrained else offsets
+            return view.cost_at(offsets.reshape(-1, 2)).reshape(self.count, -1).mean(axis=0)
+
+        return costs
 
     def effort(self, n: int) -> float:
         return n + 20 * self.count

@@ -1,11 +1,13 @@
 """Rules that draw a pair of reports."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mechanisms.arrays import Floats, distinct
 from mechanisms.lotteries import pairs
+from mechanisms.lotteries.lottery import chunks
 from mechanisms.pricing.shape import Shape
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -16,21 +18,40 @@ class PairDraw(Shape):
 
     dictator_share: float
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
-        return _pair_costs(view, self.dictator_share) if view.n > 1 else view.cost
+        if view.n == 1:
+            return lambda tries: view.cost(tries, tries)
+        return _pair_costs(view, self.dictator_share)
+
+
+def _in_their_order(view: Viewpoint, firsts: Floats, seconds: Floats, is_ordered: bool) -> Floats:
+    """`view.pair_costs`. Unless the draw `is_ordered`, the lesser place chooses its site first."""
+    costs = view.pair_costs(firsts, seconds)
+    if is_ordered:
+        return costs
+    ranks = np.unique(np.vstack([firsts, seconds]), axis=0, return_inverse=True)[1].ravel()
+    is_lesser = ranks[: len(firsts), None] <= ranks[len(firsts) :]
+    return np.where(is_lesser, costs, view.pair_costs(seconds, firsts).T)
 
 
 def _pair_costs(view: Viewpoint, dictator_share: float) -> CostCurve:
     space, (places, counts) = view.space, distinct(view.others)
     weights = counts.astype(float)
-    away = view.cost(places)
-    sums = pairs.pair_sums(space, places, weights, view.home)
-    totals = pairs.total_distances(space, places, weights)
+    away, totals = view.cost(places), pairs.total_distances(space, places, weights)
+    paid_by = partial(_in_their_order, view, is_ordered=dictator_share > 0)
+    if space.is_constrained:
+        parts = (places[part] for part in chunks(len(places), len(places)))
+        rows = [(space.distances(each, places) * paid_by(each, places)) @ weights for each in parts]
+        sums = np.concatenate(rows)
+    else:
+        sums = pairs.pair_sums(space, places, weights, view.home)
 
-    def summed(tries: Floats, own: Floats) -> Floats:
-        """For each try: its distance to the others, what those pairs cost, and what is paid in all
-        when one of the others is the first."""
-        if len(places) > pairs.FEW_PLACES:
+    def summed(tries: Floats) -> Floats:
+        """For each try: its distance to the others; what those pairs cost if it is the first, and if
+        it is the second; and what is paid in all when one of the others is the first."""
+        if len(places) > pairs.FEW_PLACES and not space.is_constrained:
             from mechanisms.lotteries.pair_kernel import pair_terms
 
             gaps = (
@@ -38,21 +59,26 @@ def _pair_costs(view: Viewpoint, dictator_share: float) -> CostCurve:
                 if "line" in space.kinds
                 else space.distances(places, tries).T.copy()
             )
-            return pair_terms(
-                gaps, places[:, 0].copy(), tries[:, 0].copy(), own, away, weights, sums, totals
-            )
+            line = places[:, 0].copy(), tries[:, 0].copy()
+            return pair_terms(gaps, *line, view.cost(tries), away, weights, sums, totals)[
+                [0, 1, 1, 2]
+            ]
         gaps = space.distances(places, tries).T
-        terms = gaps * np.minimum(own[:, None], away)
-        return np.array([gaps, terms, (sums + terms) / np.maximum(totals + gaps, 1e-300)]) @ weights
+        if space.is_constrained:
+            leading, following = gaps * paid_by(tries, places), gaps * paid_by(places, tries).T
+        else:
+            leading = following = gaps * np.minimum(view.cost(tries)[:, None], away)
+        dictated = (sums + following) / np.maximum(totals + gaps, 1e-300)
+        return np.array([terms @ weights for terms in (gaps, leading, following, dictated)])
 
     def costs(tries: Floats) -> Floats:
-        own = view.cost(tries)
-        length, paid, dictated = summed(tries, own)
+        length, leading, following, dictated = summed(tries)
         # Where everybody is in one place, both facilities stand there.
         apart = length > 0
         length[~apart] = 1
-        by_length = (sums @ weights + 2 * paid) / (totals @ weights + 2 * length)
-        by_dictator = (dictated + paid / length) / view.n
-        return np.where(apart, dictator_share * by_dictator + (1 - dictator_share) * by_length, own)
+        by_length = (sums @ weights + (leading + following)) / (totals @ weights + 2 * length)
+        by_dictator = (dictated + leading / length) / view.n
+        drawn = dictator_share * by_dictator + (1 - dictator_share) * by_length
+        return drawn if apart.all() else np.where(apart, drawn, view.cost(tries, tries))
 
     return costs

@@ -1,13 +1,11 @@
 """What a shape is: the way in which a rule's outcome depends on one agent's report."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-
 from mechanisms.arrays import Floats
-from mechanisms.lotteries.sites import nearest_free_sites
+from mechanisms.pricing.sited_view import SitedView
 from mechanisms.pricing.trackers.protocol import Tracker
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -51,10 +49,14 @@ class Shape:
     prices_every_node = False
     # Whether `curve` hands each whole placement to `Viewpoint.cost`, which can move it to sites.
     shows_placements = False
+    is_a_lottery = False
 
-    def on_sites(self) -> "Shape":
-        """The shape that is left once facilities move to sites, and existing ones serve too."""
-        return OnSites(self) if self.shows_placements else Rerun()
+    def on_sites(self, given: int) -> "Shape":
+        """The shape that is left once facilities move to sites, and existing ones serve too.
+
+        The rule's first `given` facilities stand already, and stay where they are.
+        """
+        return OnSites(self, given) if self.shows_placements else Rerun()
 
     def curve(self, view: Viewpoint) -> CostCurve | None:
         """The agent's exact expected cost for any report."""
@@ -102,31 +104,12 @@ class OnSites(Shape):
     """Another shape, with each placement moved to sites and joined by the existing facilities."""
 
     shape: Shape
+    given: int
 
     def curve(self, view: Viewpoint) -> CostCurve | None:
-        return self.shape.curve(SitedView.of(view))
+        return self.shape.curve(SitedView.of(view, self.given))
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats | None:
-        # An existing facility only caps the agent's cost, so a best report stays one.
-        return self.shape.candidates(view, scale) if view.space.sites is None else None
-
-
-class SitedView(Viewpoint):
-    """A viewpoint whose facilities move to sites, and are joined by the existing ones."""
-
-    @classmethod
-    def of(cls, view: Viewpoint) -> "SitedView":
-        return cls(*(getattr(view, each.name) for each in fields(view)))
-
-    def cost_at(self, offsets: Floats) -> Floats:
-        return self.cost(self.home + offsets)
-
-    def cost(self, *facilities: Floats) -> Floats:
-        space, home = self.space, self.home[None]
-        rows = np.broadcast_arrays(*map(np.atleast_2d, facilities))
-        if space.sites is None:
-            costs = np.min([space.distances(home, each)[0] for each in rows], axis=0)
-        else:
-            taken = nearest_free_sites(space, np.stack(rows, axis=1))
-            costs = space.distances(space.sites, home)[taken, 0].min(axis=1)
-        return np.minimum(costs, space.distances(space.existing, home).min(initial=np.inf))
+        # An existing facility only caps the agent's cost, so a best report for one outcome stays one.
+        is_kept = view.space.sites is None and not self.shape.is_a_lottery
+        return self.shape.candidates(view, scale) if is_kept else None

@@ -79,6 +79,8 @@ class LineSecondFacility(Shape):
 
     first: Floats
 
+    shows_placements = True
+
     def curve(self, view: Viewpoint) -> CostCurve:
         return lambda tries: view.cost(
             self.first, line.best_second(view.sorted_rows(tries), self.first[0])[:, None]

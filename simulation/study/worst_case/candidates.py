@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints
+from mechanisms.arrays import Floats, Ints, distinct
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
 
@@ -150,7 +150,7 @@ class CandidateMaker:
             self._regrouped,
             self._zoomed,
         ]
-        changes += [self._mispredicted, self._retargeted] if self.errors else []
+        changes += [self._mispredicted, self._retargeted, self._rehoused] if self.errors else []
         for _ in range(self.rng.choice([1, 1, 2, 3])):
             candidate = changes[self.rng.integers(len(changes))](candidate)
         return candidate
@@ -183,7 +183,12 @@ class CandidateMaker:
         places[index] = self._near(places[index], self._reach(candidate, places[index]))
         if self.rng.random() < 0.05:
             places[index] = self.space.corner
-        return replace(candidate, places=self._inside(places))
+        places = self._inside(places)
+        # Those who are wrongly predicted at this place stay so.
+        follow = (candidate.targets == candidate.places[index]).all(axis=1, keepdims=True)
+        return replace(
+            candidate, places=places, targets=np.where(follow, places[index], candidate.targets)
+        )
 
     def _zoomed(self, candidate: Candidate) -> Candidate:
         """All places but one draw together or apart, which leaves that one nearer or farther off."""
@@ -248,6 +253,26 @@ class CandidateMaker:
                 targets[index], nearby if roll < 0.25 else 10 ** self.rng.uniform(-1, 3)
             )
         return replace(candidate, wrong=wrong, targets=targets)
+
+    def _rehoused(self, candidate: Candidate) -> Candidate:
+        """The predictions stay, and so does the advice. Other agents live away from theirs."""
+        places, counts = distinct(self._inside(candidate.arrays()[1]))
+        if len(places) >= MOST_PLACES:
+            return candidate
+        source, home = self.rng.integers(len(places), size=2)
+        movers, predicted = min(self.errors, counts[source]), places[source]
+        if home == source:
+            elsewhere = self._near(predicted, 10 ** self.rng.uniform(-6, 1))
+            home, places, counts = (
+                len(places),
+                np.vstack([places, self._inside(elsewhere)]),
+                np.append(counts, 0),
+            )
+        wrong, targets = np.zeros_like(counts), places.copy()
+        counts[source] -= movers
+        counts[home] += movers
+        wrong[home], targets[home] = movers, predicted
+        return Candidate(*(rows[counts > 0] for rows in (places, counts, wrong, targets)))
 
     def _retargeted(self, candidate: Candidate) -> Candidate:
         """The wrong predictions for one place move."""
