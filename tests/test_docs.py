@@ -4,6 +4,8 @@ import doctest
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 import tomllib
 from dataclasses import fields
 from pathlib import Path
@@ -142,3 +144,29 @@ def test_the_worked_example_has_its_numbers_right():
     *_, paper, lottery = play(tables).summary()["runs"]
     assert (paper["max_regret"], paper["mac_holds"]) == (0, True)
     assert f"its total here is {lottery['social_cost']:.1f} on average" in page
+
+
+@pytest.mark.slow
+def test_the_manuals_objective_is_one_file_and_plays(tmp_path):
+    for package in ("agents", "mechanisms", "scenarios", "simulation"):
+        shutil.copytree(
+            ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    (source,) = re.findall(r'title="squares.py"\n(.*?)```', text("docs/architecture.md"), re.DOTALL)
+    (tmp_path / "mechanisms/objectives/squares.py").write_text(source, encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(
+        'objective = "squares"\nrounds = 1\nmechanisms = ["median", "random-dictator"]\n'
+        "population.locations = [0, 1, 2, 3, 10]\n"
+    )
+    script = """
+from simulation import play, worst_case
+results = play("mine.toml")
+results.save("out")
+median, lottery = results.summary()["runs"]
+assert (median["social_cost"], median["optimum"], median["optimum_exact"]) == (70, 63, False), median
+assert abs(lottery["social_cost"] - 125.6) < 1e-9 and median["guarantee"] is None, lottery
+keys = {"objective": "squares", "population.n": 5}
+assert worst_case("median", keys, tries=100).summary()["ratio"] > 1
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    assert "squared cost" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -2,12 +2,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agents import STRATEGIES
-from mechanisms import Euclidean, Lottery, Mechanism, create_mechanism
+from mechanisms import Euclidean, InputError, Lottery, Mechanism, create_mechanism
+from mechanisms.base import REPEATED_CALLS
 from mechanisms.what_if import Viewpoint
+from simulation import play
 from tests.support import box, point_sets, searcher_on
 
 
@@ -65,3 +67,84 @@ def test_answers_are_forgotten_when_a_report_or_the_predictions_change():
     assert searcher.respond(0, homes[0]).truth_cost == 2
     searcher.begin_round(homes + 1)
     assert searcher.respond(0, homes[0]).truth_cost == 1
+
+
+class OwnMean(Mechanism):
+    def place(self, reports, predictions):
+        return reports.mean(axis=0)
+
+
+class Toss(Mechanism):
+    """A lottery of varying length, which reuses its own array."""
+
+    facilities = 2
+
+    def place(self, reports, predictions):
+        places, count = (
+            vars(self).setdefault("places", np.zeros((3, 2, 2))),
+            1 + (reports[0, 0] > 0),
+        )
+        places[:] = reports.min(axis=0), reports.max(axis=0)
+        places[1, 0] = reports[0]
+        return Lottery(places[:count], np.full(count, 1 / count))
+
+
+@settings(max_examples=25)
+@given(st.integers(2, 3), st.data())
+def test_the_thrifty_search_finds_the_best_response_to_a_users_mean(dimensions, data):
+    reports, home = data.draw(point_sets(dimensions)), data.draw(point_sets(dimensions, most=1))[0]
+    found, known = (
+        searcher_on(rule, reports, reports, 1).respond(0, home)
+        for rule in (OwnMean(space=box(dimensions)), create_mechanism("mean", box(dimensions)))
+    )
+    assert found.cost == pytest.approx(known.cost, abs=1e-7)
+    assert not found.exact
+
+
+@pytest.mark.parametrize("kind", [OwnMean, Toss])
+@pytest.mark.parametrize("sites", [None, np.array([[0.0, 1], [3, -2], [-4, 4]])])
+@given(reports=point_sets(2), tries=point_sets(2))
+def test_answers_that_are_checked_together_cost_what_each_does(kind, sites, reports, tries):
+    rule = kind(space=box(2).constrained(sites, np.array([[5.0, 5]])))
+    for _ in range(REPEATED_CALLS):
+        rule(reports)
+    view = Viewpoint(rule.space, reports, reports, 0, tries[0])
+    expected = [rule.rerun(view, each[None])[0] for each in tries]
+    assert rule.what_if(view)(tries) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        ([np.nan, 0], "finite"),
+        ([1, 2, 3], "wrong shape"),
+        (None, "nothing"),
+        ("far", "not a placement"),
+    ],
+)
+def test_a_bad_answer_deep_in_a_search_is_still_refused(answer, cause):
+    class Late(Mechanism):
+        def place(self, reports, predictions):
+            return answer if reports[0].min() > 19 else reports[1]
+
+    reports, rule = np.zeros((2, 2)), Late(space=box(2))
+    for _ in range(REPEATED_CALLS):
+        rule(reports)
+    with pytest.raises(InputError, match=cause):
+        searcher_on(rule, reports, reports, 1).respond(0, np.ones(2))
+
+
+def test_fictitious_play_against_one_profile_is_a_best_response():
+    tables = {
+        "rounds": 1,
+        "population": {"generator": "uniform", "n": 9},
+        "mechanisms": ["k-means"],
+    }
+    tables["dynamics"] = {"schedule": "simultaneous"}
+    learnt, responded = (
+        play(tables, {"agents.strategy": name}) for name in ("fictitious-play", "best-response")
+    )
+    assert learnt.rounds.liars[1] > 0
+    assert learnt.agents.drop(columns="strategy", errors="ignore").equals(
+        responded.agents.drop(columns="strategy", errors="ignore")
+    )

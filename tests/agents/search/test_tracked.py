@@ -11,7 +11,7 @@ from mechanisms.lotteries import lottery, pairs
 from mechanisms.pricing.clusters import euclidean, line
 from mechanisms.what_if import Viewpoint
 from simulation import play
-from tests.support import box, point_sets, searcher_on, slow_except
+from tests.support import box, general_search, point_sets, searcher_on, slow_except
 
 TRACKED = [
     *[
@@ -36,6 +36,8 @@ TRACKED = [
     ("second-proportional", {"first": 1}, 1),
     ("optimal", {}, 1),
     ("optimal", {"k": 2}, 1),
+    ("optimal", {"k": 3}, 1),
+    ("optimal", {"k": 5}, 1),
     ("optimal", {}, 2),
 ]
 # Each kind of tracker takes seconds to compile.
@@ -68,7 +70,7 @@ def plain(searcher, agent, home, tries):
 @settings(max_examples=max(30, settings().max_examples // 2))
 @given(data=st.data())
 def test_costs_stay_those_of_the_definition_as_agents_move(name, parameters, d, data):
-    homes = data.draw(point_sets(d, least=3, most=10))
+    homes = data.draw(point_sets(d, least=max(3, parameters.get("k", 0) + 1), most=10))
     reports, predictions, moves = (
         data.draw(point_sets(d, len(homes), len(homes))) for _ in range(3)
     )
@@ -179,3 +181,22 @@ def test_long_lotteries_are_priced_like_short_ones(name, parameters, d, data):
             mechanism.what_if(view)(homes),
         )
     assert np.array(long) == pytest.approx(np.array(short), rel=1e-12, abs=1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("gathered", [0, 3, 30])
+@pytest.mark.parametrize("n", [12, 60, 300])
+def test_one_angle_is_as_good_as_a_search_of_the_whole_plane(n, gathered):
+    rng, rule = np.random.default_rng(n), create_mechanism("optimal", Euclidean([[0, 1]] * 2))
+    homes = rng.random((n, 2))
+    reports = homes.copy()
+    # Reports next to the median are where its solvers have the most trouble.
+    reports[: gathered % n] = rule(homes).placements[0] + rng.normal(0, 0.3 / n, (gathered % n, 2))
+    searcher = searcher_on(rule, reports, reports, 0.3, homes)
+    for agent in range(8):
+        found = searcher.respond(agent, homes[agent])
+        curve = rule.what_if(Viewpoint(rule.space, reports, reports, agent, homes[agent]))
+        assert not found.exact
+        assert found.cost == pytest.approx(curve(found.report[None])[0], abs=1e-11)
+        searched = general_search(searcher, agent, homes[agent], curve)
+        assert found.cost <= searched.cost + found.tolerance

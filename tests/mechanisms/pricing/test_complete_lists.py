@@ -84,7 +84,7 @@ def test_no_report_beats_the_response_to_a_clustering_rule(name, parameters, poi
 )
 @pytest.mark.parametrize(("n", "cases"), [(6, 40), (25, 12), (130, 3)])
 def test_no_narrow_lie_is_missed(name, parameters, n, cases):
-    # `what_if` is the plain rule on many sorted rows at once, and `test_registry` holds it to that.
+    # `what_if` is quick, and other tests hold it against the plain rule.
     rng, tries = np.random.default_rng(n), lattice(-100, 400, 4)
     mechanism = create_mechanism(name, Euclidean([-100, 400]), **parameters)
     for case in range(cases):
@@ -134,3 +134,23 @@ def test_no_report_beats_the_response_to_a_simple_rule(name, parameters, d, data
     searched = general_search(searcher, 0, homes[0], searcher.curve(0, homes[0])).report
     grid = list(product(np.linspace(-10, 10, 41 if d == 1 else 6), repeat=d))
     assert_unbeaten(searcher, 0, homes[0], np.vstack([searched, grid, reports]))
+
+
+@pytest.mark.parametrize("name", ["optimal", "k-means"])
+@given(k=st.integers(2, 5), reports=point_sets(most=14), tries=point_sets(), far=st.booleans())
+def test_few_cuts_give_the_plain_rules_centres(name, k, reports, tries, far):
+    rule, tries = create_mechanism(name, box(1, 1e7), k=k), np.vstack([tries * 1e5**far, reports])
+    for home in (*reports[:2], *tries[:2]):
+        view = Viewpoint(rule.space, reports, reports, 0, home)
+        assert rule.what_if(view)(tries) == pytest.approx(rule.rerun(view, tries), abs=1e-8)
+
+
+@pytest.mark.parametrize(("name", "k"), [("optimal", 3), ("optimal", 5), ("k-means", 4)])
+@pytest.mark.parametrize("digits", [1, 9])
+def test_few_cuts_give_the_plain_rules_centres_in_a_crowd(name, k, digits):
+    homes = (10 * np.random.default_rng(k).beta(0.6, 0.9, (90, 1))).round(digits)
+    rule = create_mechanism(name, box(1), k=k)
+    for agent in range(3):
+        view = Viewpoint(rule.space, homes, homes, agent, homes[agent])
+        tries = np.vstack([rule.pricing_shape().candidates(view, 1.0), lattice(-20, 20, 1)])
+        assert rule.what_if(view)(tries) == pytest.approx(rule.rerun(view, tries), abs=1e-9)

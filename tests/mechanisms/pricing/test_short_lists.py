@@ -62,4 +62,4 @@ def test_a_list_from_swaps_finds_real_gains_and_claims_no_proof(monkeypatch):
         for found, costs, _ in played(streets(6, rng, np.linspace(1, 2, 99)), 3, 15, rng, turns=10):
             assert not found.exact
             gains += found.regret, found.current_cost - costs.min()
-    assert 0 < gains[1] / 2 <= gains[0]
+    assert 0 < 0.95 * gains[1] <= gains[0]
