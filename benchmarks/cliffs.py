@@ -7,11 +7,14 @@ neighbours differ from it in one of these, other than the rule.
 import argparse
 import csv
 import math
+import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import product
 from pathlib import Path
+from traceback import walk_stack
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -25,6 +28,8 @@ from scenarios.world import World
 from simulation import FacilityModel, pace
 
 SIZES, SITES, SECONDS_A_CELL, CLIFF = (60, 240), 20, 0.02, 30
+# A turn is given up after so many seconds, which then stand for its time.
+PATIENCE = 3
 # A cell is only listed as a cliff from so many seconds a turn.
 NOTICEABLE = 0.002
 RULES: dict[str, Any] = {"a user's rule": AnyMedoid} | {
@@ -77,6 +82,13 @@ class Enough(Exception):
     pass
 
 
+def give_up(_: int, frame: Any) -> None:
+    if not any("numba" in each.f_code.co_filename for each, _ in walk_stack(frame)):
+        raise TimeoutError
+    # Compiling is no part of a turn.
+    signal.setitimer(signal.ITIMER_REAL, PATIENCE)
+
+
 def seconds(work: Callable[[], object]) -> float:
     start = time.process_time()
     work()
@@ -89,35 +101,41 @@ def turn_and_call(cell: Cell, n: int) -> tuple[float, float]:
 
     def tick(turns: int) -> None:
         marks.append((time.process_time(), marks[-1][1] + turns))
-        if len(marks) > 3 and marks[-1][0] - marks[1][0] > SECONDS_A_CELL:
+        signal.setitimer(signal.ITIMER_REAL, PATIENCE)
+        if len(marks) > 2 and marks[-1][0] - marks[1][0] > SECONDS_A_CELL:
             raise Enough
 
-    model = FacilityModel(cell.scenario(n), _tick=tick)
-    board = next(iter(model.agents)).board
-    call = min(
-        seconds(lambda: model.mechanism.place(board.reports, board.predictions)) for _ in "ab"
-    )
-    began = time.process_time()
     try:
+        signal.setitimer(signal.ITIMER_REAL, 3 * PATIENCE)
+        model = FacilityModel(cell.scenario(n), _tick=tick)
+        board = next(iter(model.agents)).board
+        place = partial(model.mechanism.lottery, board.reports, board.predictions)
+        call, began = min(seconds(place), seconds(place)), time.process_time()
+        signal.setitimer(signal.ITIMER_REAL, PATIENCE)
         model.run_model()
+        return (time.process_time() - began) / (2 * n), call
     except Enough:
         # The first turn also does what all the turns of a round share.
         (first, before), (last, done) = marks[1], marks[-1]
         return (last - first) / (done - before) + (first - began) / n, call
-    return (time.process_time() - began) / (2 * n), call
+    except TimeoutError:
+        return PATIENCE, math.nan
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def measured(cells: Iterator[Cell]) -> Iterator[dict[str, Any]]:
     compilation.STEPS_WORTH_LOADING = -1
+    signal.signal(signal.SIGALRM, give_up)
     warm = set()
     for cell in cells:
         # The rule may not allow the space, or so many facilities.
         with suppress(InputError):
             if (kind := (cell.rule, cell.space, cell.objective, cell.sites)) not in warm:
                 warm.add(kind)
-                for n in SIZES:
-                    turn_and_call(cell, n)
-            (small, _), (turn, call) = (turn_and_call(cell, n) for n in SIZES)
+                all(turn_and_call(cell, n)[0] < PATIENCE for n in SIZES)
+            small, call = turn_and_call(cell, SIZES[0])
+            turn, call = turn_and_call(cell, SIZES[1]) if small < PATIENCE else (small, call)
             growth = math.log(turn / small, SIZES[1] / SIZES[0])
             figures = {"small_turn": small, "turn": turn, "calls": turn / call, "growth": growth}
             yield cell._asdict() | {name: float(f"{value:.3g}") for name, value in figures.items()}
