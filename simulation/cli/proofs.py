@@ -83,6 +83,8 @@ def _print_details(
         screen.print(
             f"{lead}Say that {who_lives_where(witness)}. {lies_told(witness, numbered=False)}"
         )
+        if run["witness"] and run["reason"]:
+            screen.print(f"However, {run['reason']}.")
         destination.print_replay(witness)
     if run["ratio_reason"] not in (None, run["reason"]):
         screen.print(

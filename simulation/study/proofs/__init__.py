@@ -119,7 +119,7 @@ def _described(
         "n": setting.n,
         "strategyproof": verdict.strategyproof,
         "contradicts_claim": bool(verdict.lie) and mechanism.strategyproof == "yes",
-        "reason": None if verdict.lie else verdict.reason,
+        "reason": verdict.reason,
         "witness": None,
         "audit": None,
         "ratio": verdict.ratio,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 from simulation.study.proofs.algebra.cases import Case, Polynomial, Work, linear_form
 from simulation.study.proofs.algebra.cones import Condition, Cone, negated, value
@@ -76,31 +77,42 @@ def added(quotients: Iterable[Quotient], chart: Chart, work: Work) -> Quotient:
 def with_ties_absorbed(pieces: list[Piece], work: Work) -> list[Piece]:
     """Fewer pieces for the same rule.
 
-    Equal reports give a rule many flat pieces. Where their formulas agree with that of a full piece
-    beside them, the full one can take in its border, and they are no longer needed.
+    A sort gives many pieces with one formula, which often make one cone together. Equal reports give
+    many flat pieces. Where their formulas agree with that of a full piece beside them, the full one
+    can take in its border, and they are no longer needed.
     """
-    needed = dict(enumerate(pieces))
+    needed, alike = dict(enumerate(pieces)), dict[str, list[int]]()
     for number, piece in enumerate(pieces):
-        if piece.cone.is_flat or not any(each.cone.is_flat for each in needed.values()):
-            continue
-        if (border := _closure(piece)) is None:
-            continue
-        closed = Cone.whole(len(piece.cone.rays[0]), _free(piece.cone)).within(border)
-        assert closed is not None
-        swallowed = []
-        for other_number, other in needed.items():
-            work.spend(4 * len(border) * (1 + len(other.cone.rays)))
-            if other_number == number or not (shared := other.cone.within(border)):
-                continue
-            if not _agree(piece, other, shared, work):
-                break
-            if _lies_within(other.cone, border):
-                swallowed.append(other_number)
-        else:
-            needed[number] = replace(piece, cone=closed)
-            for other_number in swallowed:
-                del needed[other_number]
+        if not piece.cone.is_flat:
+            alike.setdefault(piece.formula, []).append(number)
+    for first, *rest in alike.values():
+        if rest and first in needed:
+            _grow(needed, first, [pieces[number].cone for number in (first, *rest)], work)
+    for number in sorted(chain(*alike.values())):
+        if number in needed and any(each.cone.is_flat for each in needed.values()):
+            _grow(needed, number, [needed[number].cone], work)
     return list(needed.values())
+
+
+def _grow(needed: dict[int, Piece], number: int, cones: list[Cone], work: Work) -> None:
+    """Let a piece cover these cones and their borders, if its formula is right on all of that."""
+    piece = needed[number]
+    if (border := _around(piece, cones, work)) is None:
+        return
+    swallowed = []
+    for other_number, other in needed.items():
+        work.spend(4 * len(border) * (1 + len(other.cone.rays)))
+        if other_number == number or not (shared := other.cone.within(border)):
+            continue
+        if not agree(piece, other, shared, work):
+            return
+        if _lies_within(other.cone, border):
+            swallowed.append(other_number)
+    closed = Cone.whole(len(piece.cone.rays[0]), _free(piece.cone)).within(border)
+    assert closed is not None
+    needed[number] = replace(piece, cone=closed)
+    for other_number in swallowed:
+        del needed[other_number]
 
 
 def _free(cone: Cone) -> list[int]:
@@ -109,9 +121,14 @@ def _free(cone: Cone) -> list[int]:
     return [at for at, axis in enumerate(axes) if at and any(axis)]
 
 
-def _closure(piece: Piece) -> list[Condition] | None:
-    """The piece with as much of its border as keeps its denominators positive, if that is a cone."""
-    conditions: list[Condition] = [(form, ">=") for form, _ in piece.cone.conditions[1:]]
+def _around(piece: Piece, cones: list[Cone], work: Work) -> list[Condition] | None:
+    """The conditions that all the cones meet, with as much of the border as keeps the piece's
+    denominators positive. None if that is no cone."""
+    forms = dict.fromkeys(form for cone in cones for form, _ in cone.conditions[1:])
+    work.spend(len(forms) * sum(len(cone.rays) for cone in cones[1:]))
+    conditions: list[Condition] = [
+        (form, ">=") for form in forms if not any(cone.signs(form)[1] for cone in cones)
+    ]
     for factor, _ in (part for each in piece.denominators for part in each.factor()[1]):
         if factor.total_degree() > 1:
             return None
@@ -127,7 +144,7 @@ def _lies_within(cone: Cone, conditions: list[Condition]) -> bool:
     )
 
 
-def _agree(first: Piece, second: Piece, shared: Cone, work: Work) -> bool:
+def agree(first: Piece, second: Piece, shared: Cone, work: Work) -> bool:
     """Whether each placement has the same chance under both formulas, all over a cone."""
     if first.formula == second.formula:
         return True

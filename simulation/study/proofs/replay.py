@@ -52,6 +52,9 @@ def require_the_same_on_floats(setting: Setting, pieces: list[Piece], work: Work
 def _matches(setting: Setting, rule: Any, piece: Piece, point: Vector) -> bool:
     floats = _floats(_exact(point))
     reports, hints = floats[1 : setting.n + 1], floats[setting.hints.start :]
+    if setting.is_anonymous:
+        # Out of order, to check that the order does not matter.
+        reports = np.roll(reports, 1, axis=0)
     if (example := setting.example_advice) is not None:
         is_solution = isinstance(example, Solution)
         advice = replace(example, centres=hints) if is_solution else hints.reshape(example.shape)

@@ -1,9 +1,6 @@
 """Running a rule's own `place` on symbols, to find its pieces."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations_with_replacement, pairwise
 from typing import Any
@@ -12,16 +9,16 @@ import numpy as np
 
 from mechanisms.arrays import lower_median
 from mechanisms.base import Mechanism
-from mechanisms.lotteries.lottery import EXACT_ARRAYS, Lottery
-from mechanisms.rule import OWN_PACKAGES, located
+from mechanisms.rule import OWN_PACKAGES
 from mechanisms.rules.parameters import WithPoint
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces.euclidean import Euclidean
-from simulation.study.proofs.algebra.cases import Case, Polynomial, Undecided, Work, each_case
+from simulation.study.proofs.algebra.cases import Case, Polynomial, Work, each_case
 from simulation.study.proofs.algebra.cones import Condition, Cone
-from simulation.study.proofs.algebra.signs import Chart, positive_points, variables
-from simulation.study.proofs.pieces import Piece, added
-from simulation.study.proofs.symbolic.arrays import Array, ReadsOrder, is_uniform, plain
+from simulation.study.proofs.algebra.signs import variables
+from simulation.study.proofs.following import Follower
+from simulation.study.proofs.pieces import Piece
+from simulation.study.proofs.symbolic.arrays import Array, ReadsOrder
 from simulation.study.proofs.symbolic.symbols import (
     Arithmetic,
     Symbol,
@@ -29,10 +26,6 @@ from simulation.study.proofs.symbolic.symbols import (
     fraction_of,
     is_short,
 )
-from simulation.study.proofs.symbolic.watch import Watch
-
-# Rounding may keep irrational chances this far from a sum of 1.
-CHANCE_ROUNDING = 1e-14
 
 
 class ReadsBounds(BaseException):
@@ -51,6 +44,9 @@ class Setting:
     mechanism: Mechanism
     n: int
     is_bounded: bool
+    # A tolerance that the rule uses, in words, and whether to trace the rule as it shrinks to 0.
+    tolerance: str | None = field(default=None, compare=False)
+    shrinks_tolerances: bool = False
     # Whether the rule treats all agents alike, so that the reports can be taken as sorted.
     is_anonymous: bool = True
     has_predictions: bool = False
@@ -152,6 +148,7 @@ def traced(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
             tracer = _Tracer(setting)
             found = list(each_case(setting.domain(setting.n), tracer.piece, work))
             is_rounded = tracer.met_rounded_constant
+            setting = replace(setting, tolerance=tracer.follower.tolerance)
             return replace(setting, is_rounded=is_rounded), [piece for _, piece in found]
         except ReadsBounds:
             setting = replace(setting, is_bounded=True)
@@ -166,11 +163,11 @@ class _Tracer:
         bounds = setting.space.bounds if setting.is_bounded else []
         self._setting, self._rule = setting, setting.twin(_ExactLine(bounds))
         self.met_rounded_constant = not all(is_short(fraction_of(bound)) for bound in bounds)
-        self._watch = Watch(self._rule)
+        self.follower = Follower(self._rule)
 
     def piece(self, case: Case) -> Piece:
         setting, rule, unit = self._setting, self._rule, self._setting.variables[0]
-        arithmetic = Arithmetic(case, unit**0)
+        arithmetic = Arithmetic(case, unit**0, setting.shrinks_tolerances)
         case.work.spend(400 + 30 * setting.n)
 
         def column(coordinates: range, crowd: str | None = None) -> Array:
@@ -196,106 +193,6 @@ class _Tracer:
 
         if type(rule).advice is Mechanism.advice:
             vars(rule)["advice"] = advice
-        with self._on_symbols(arithmetic):
-            with self._watch.running():
-                answer: Any = rule.place(reports, predictions)  # type: ignore[arg-type]
-            if not isinstance(answer, Lottery):
-                answer = Lottery([answer], [1])
-            piece = _piece_of(arithmetic, answer, rule.facility_count, unit)
-        self._watch.require_no_objection()
+        piece = self.follower.piece(arithmetic, reports, predictions, unit)
         self.met_rounded_constant |= arithmetic.met_rounded_constant
-        if not rule.built_in:
-            _require_a_lottery(piece, case.work)
         return piece
-
-    @contextmanager
-    def _on_symbols(self, arithmetic: Arithmetic) -> Iterator[None]:
-        """Let lotteries hold symbols, and turn every failure into a reason."""
-        token = EXACT_ARRAYS.set(lambda *parts: _lottery_arrays(arithmetic, *parts))
-        case, source = arithmetic.case, self._rule.place.__code__.co_filename
-        try:
-            with warnings.catch_warnings(action="error"):
-                yield
-        except Exception as error:
-            cause = located(error, source if not self._rule.built_in else "")
-            case.stop(Undecided(f"it does something that a proof cannot follow ({cause})"))
-        finally:
-            EXACT_ARRAYS.reset(token)
-        if case.trouble:
-            raise case.trouble
-
-
-def _lottery_arrays(arithmetic: Arithmetic, placements: Any, chances: Any) -> tuple[Any, Any]:
-    """A lottery's two arrays. Outcomes in unknown order need chances that go with them."""
-    crowd = placements.crowd if isinstance(placements, Array) else None
-    places = placements.entries if crowd else _objects(placements)
-    if crowd and isinstance(chances, Array) and chances.crowd == crowd:
-        odds = chances.entries
-    elif (
-        not is_uniform(np.array(odds := _objects(chances), float if _are_plain(odds) else object))
-        and crowd
-    ):
-        raise placements.reads_order()
-    return Array(arithmetic, places, crowd), Array(arithmetic, odds, crowd)
-
-
-def _are_plain(values: np.ndarray) -> bool:
-    return not any(isinstance(value, Symbol) for value in values.flat)
-
-
-def _objects(values: Any) -> np.ndarray:
-    """Nested lists and arrays as one array."""
-    if isinstance(values := plain(values), list | tuple):
-        return np.stack([_objects(part) for part in values])
-    return np.array(values, object)
-
-
-def _piece_of(arithmetic: Arithmetic, lottery: Any, k: int, unit: Polynomial) -> Piece:
-    places, chances = lottery.placements.entries, lottery.probabilities.entries
-    sites, denominators, outcomes = _Numbering(), _Numbering(), []
-    for placement, chance in zip(places.reshape(len(chances), k), chances, strict=True):
-        facilities = [arithmetic.symbol(facility) for facility in placement]
-        if any(each.top.total_degree() > 1 or not each.bottom.is_one() for each in facilities):
-            raise Undecided("a facility's position is not linear in the reports")
-        odds = arithmetic.symbol(chance)
-        top = odds.signed()
-        bottom = odds.bottom if top == odds.top else -odds.bottom
-        degree = max(top.total_degree(), bottom.total_degree())
-        numbers = tuple(sites.of(_homogeneous(each.top, 1, unit)) for each in facilities)
-        if not top.is_zero():
-            over = denominators.of(_homogeneous(bottom, degree, unit))
-            outcomes.append((numbers, _homogeneous(top, degree, unit), over))
-    case = arithmetic.case
-    case.work.spend(60 * len(chances) * k)
-    is_tied = any(not any(case.cone.signs(lead)) for lead in case.sorted_leads)
-    return Piece(case.cone, sites.all(), denominators.all(), tuple(outcomes), is_tied)
-
-
-class _Numbering:
-    """Gives each different polynomial a number."""
-
-    def __init__(self) -> None:
-        self._known: dict[str, tuple[int, Polynomial]] = {}
-
-    def of(self, polynomial: Polynomial) -> int:
-        return self._known.setdefault(str(polynomial), (len(self._known), polynomial))[0]
-
-    def all(self) -> tuple[Polynomial, ...]:
-        return tuple(polynomial for _, polynomial in self._known.values())
-
-
-def _homogeneous(polynomial: Polynomial, degree: int, unit: Polynomial) -> Polynomial:
-    """Each term is multiplied by the unit until it has this degree."""
-    terms = {(degree - sum(powers), *powers[1:]): factor for powers, factor in polynomial.terms()}
-    return unit.context().from_dict(terms)
-
-
-def _require_a_lottery(piece: Piece, work: Work) -> None:
-    chart = Chart(piece.cone, work)
-    chances = [(top, piece.denominators[over]) for _, top, over in piece.outcomes]
-    total, common = added(chances or [(0 * piece.sites[0], piece.sites[0] ** 0)], chart, work)
-    whole = total.leading_coefficient() / common.leading_coefficient()
-    sums_to_one = total == whole * common and abs(float(whole - 1)) <= CHANCE_ROUNDING
-    sectors = (sector for top, _ in chances for sector in chart.sectors(chart(-top)))
-    if not sums_to_one or any(positive_points(sector, work) for sector in sectors):
-        raise Undecided("on some profiles its chances are negative, or do not sum to exactly 1")

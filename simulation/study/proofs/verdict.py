@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,7 +26,7 @@ MOST_FALSE_ALARMS = 50
 
 @dataclass
 class Verdict:
-    """A `reason` or `ratio_reason` says why that question is undecided."""
+    """A `reason` or `ratio_reason` says why that question is undecided, or what a lie rests on."""
 
     setting: Setting
     pieces: int = 0
@@ -59,6 +60,8 @@ def verdict_on(world: World, work: float, tick: Callable[[int], None]) -> Verdic
         verdict.lie = _lie(examples, pieces, budget)
     except Undecided as stop:
         verdict.reason = str(stop)
+    if verdict.setting.tolerance and verdict.strategyproof != "proven":
+        _try_without_tolerance(verdict, examples, Work(budget.left, tick))
     try:
         left = max(work * RATIO_WORK, budget.left - work * (LIE_WORK - SHARED_WORK))
         _find_ratio(verdict, examples, pieces, Work(left, tick))
@@ -83,6 +86,20 @@ def _lie(examples: Examples, pieces: list[Piece], work: Work) -> tuple[Lie, dict
     if alarms:
         raise Undecided("a lie may pay in exact arithmetic, but no example of it pays on floats")
     return None
+
+
+def _try_without_tolerance(verdict: Verdict, examples: Examples, work: Work) -> None:
+    """Find a lie that does not need the rule's tolerance, or else say that every lie does."""
+    with suppress(Undecided):
+        setting, pieces = traced(replace(verdict.setting, shrinks_tolerances=True), work)
+        if lie := _lie(replace(examples, setting=setting), with_ties_absorbed(pieces, work), work):
+            verdict.lie, verdict.reason = lie, None
+            return
+        found = "the lie exists" if verdict.lie else f"{verdict.reason}, and a lie can exist"
+        verdict.reason = (
+            f"{found} only through {verdict.setting.tolerance}; "
+            "with exact comparisons in its place, no lie pays"
+        )
 
 
 def _find_ratio(verdict: Verdict, examples: Examples, pieces: list[Piece], work: Work) -> None:

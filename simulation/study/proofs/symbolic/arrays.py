@@ -5,15 +5,15 @@ treats all agents alike, so an array with a row for each agent permits only what
 rows apart: the same arithmetic on every row, sums, extremes and sorting.
 """
 
+from collections import deque
 from collections.abc import Callable, Hashable, Iterator
-from functools import cmp_to_key, reduce
 from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from simulation.study.proofs.algebra.cases import Undecided
-from simulation.study.proofs.symbolic.symbols import Arithmetic, Unavailable
+from simulation.study.proofs.symbolic.definitions import along, of_entries
+from simulation.study.proofs.symbolic.symbols import Arithmetic, Symbol, Unavailable
 
 
 class ReadsOrder(BaseException):
@@ -21,18 +21,16 @@ class ReadsOrder(BaseException):
 
 
 class Array(NDArrayOperatorsMixin):
-    """Unless `crowd` is None, the rows come in an unknown order, which arrays of one crowd share."""
+    """Unless `crowd` is None, the rows come in an unknown order, which arrays of one crowd share.
+
+    What is an array of floats to the rule has objects as its `entries`, so that it can take symbols.
+    """
 
     def __init__(self, arithmetic: Arithmetic, entries: np.ndarray, crowd: Hashable = None) -> None:
         self.arithmetic, self.entries, self.crowd = arithmetic, entries, crowd
 
     def like(self, result: Any, crowd: Hashable = None) -> Any:
-        """A result of NumPy's, wrapped wherever it holds symbols or rows in unknown order."""
-        if isinstance(result, tuple | list):
-            return type(result)(self.like(part, crowd) for part in result)
-        if isinstance(result, np.ndarray) and (crowd or result.dtype == object):
-            return Array(self.arithmetic, result, crowd) if result.ndim else result.item()
-        return result
+        return wrapped(self.arithmetic, result, crowd)
 
     def reads_order(self) -> BaseException:
         return self.arithmetic.case.stop(ReadsOrder())
@@ -45,149 +43,256 @@ class Array(NDArrayOperatorsMixin):
     shape = property(lambda self: self.entries.shape)
     ndim = property(lambda self: self.entries.ndim)
     size = property(lambda self: self.entries.size)
+    dtype = property(
+        lambda self: np.dtype(float) if self.entries.dtype == object else self.entries.dtype
+    )
+    flat = property(lambda self: self.like(_read_only(self.entries.flatten()), self.ravel().crowd))
     T = property(lambda self: self if self.ndim == 1 else self.like(self.ordered().T))
 
     def __len__(self) -> int:
         return len(self.entries)
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self.like, self.ordered())
+        return map(self._taken, self.ordered())
+
+    def __contains__(self, value: Any) -> bool:
+        return bool(np.any(self == value))
 
     def __bool__(self) -> bool:
         return bool(self.entries)
 
     def __float__(self) -> float:
-        return float(self.entries.flat[0])
+        return float(self.item())
+
+    def __int__(self) -> int:
+        return int(self.item())
 
     def __repr__(self) -> str:
-        return repr(self.entries)
+        return repr(concrete(self.ordered()))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.ordered(), dtype, copy=copy)
 
     def __getitem__(self, key: Any) -> Any:
         if not self.crowd:
-            return self.like(self.entries[plain(key)])
+            return self._taken(self.entries[plain(key)])
         rows, *rest = key if isinstance(key, tuple) else (key,)
         simple = all(part is None or isinstance(part, int | slice) for part in rest)
-        if simple and isinstance(rows, slice) and rows == slice(None):
+        keeps_rows = isinstance(rows, slice) and rows == slice(None)
+        if simple and keeps_rows:
             return self.like(self.entries[key], self.crowd)
-        is_mask = (
-            isinstance(rows, Array) and rows.crowd == self.crowd and rows.entries.dtype == bool
-        )
+        is_mask = isinstance(rows, Array) and rows.crowd == self.crowd and rows.dtype == bool
         if simple and is_mask and rows.size == len(self):
             chosen = self.crowd, rows.entries.tobytes()
             return self.like(self.entries[rows.entries, *rest], chosen)
         raise self.reads_order()
 
+    def _taken(self, part: Any) -> Any:
+        return self.like(_as_float(part) if self.entries.dtype == object else part)
+
     def __setitem__(self, key: Any, values: Any) -> None:
-        self.ordered()[plain(key)] = plain(values)
+        values = plain(values)
+        self.ordered()[plain(key)] = as_floats(values) if self.entries.dtype == object else values
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         """The methods of NumPy's arrays, as calls of its functions."""
         if name not in METHODS:
-            raise AttributeError(f"a proof cannot follow an array's {name!r}")
+            raise AttributeError(f"an array's {name!r}")
         return lambda *arguments, **options: getattr(np, name)(self, *arguments, **options)
 
     def reshape(self, *shape: Any) -> Any:
         return np.reshape(self, shape if shape[1:] else shape[0])
 
+    def transpose(self, *axes: Any) -> Any:
+        return self.like(self.ordered().transpose(*axes))
+
     def flatten(self) -> Any:
         return np.ravel(self.copy())
 
-    def item(self) -> Any:
-        return self.entries.item()
+    def __copy__(self, *_: Any) -> Any:
+        return self.copy()
+
+    __deepcopy__ = __copy__
+
+    def item(self, *index: Any) -> Any:
+        return _as_python((self.ordered() if index else self.entries).item(*index))
 
     def tolist(self) -> Any:
-        return self.ordered().tolist()
+        is_of_floats = self.entries.dtype == object
+        return (np.frompyfunc(_as_python, 1, 1) if is_of_floats else np.asarray)(
+            self.ordered()
+        ).tolist()
 
-    def astype(self, kind: Any) -> Any:
-        if self.entries.dtype == object and np.dtype(kind) == float:
-            return self.copy()
+    def astype(self, kind: Any, copy: bool = True) -> Any:
+        if np.dtype(kind) == self.dtype:
+            return self.copy() if copy else self
         return self.like(self.entries.astype(kind), self.crowd)
 
-    def sort(self, axis: int = -1) -> None:
-        self.ordered()[...] = plain(np.sort(self, axis))
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def sort(self, axis: int = -1, **options: Any) -> None:
+        self[...] = np.sort(self, axis, **options)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        (out,) = options.pop("out", (None,))
-        if method != "__call__" or options or ufunc is np.matmul:
-            if ufunc is np.matmul and all(np.ndim(each) == 1 for each in inputs):
-                return np.sum(np.multiply(*inputs))
-            result = self.like(getattr(ufunc, method)(*plain(inputs), **options))
-        else:
-            result = _each_entry(self, _exact_ufunc(self.arithmetic, ufunc), *inputs)
-        if out is None:
-            return result
-        target = out.entries if isinstance(out, Array) else out
-        if getattr(out, "crowd", None) != getattr(result, "crowd", None):
-            raise self.reads_order()
-        target[...] = result.entries if isinstance(result, Array) else result
-        return out
+        return ufunc_applied(self.arithmetic, ufunc, method, *inputs, **options)
 
     def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
-        name, first = function.__name__, arguments[0] if arguments else None
-        if name in ("clip", "where") and len(arguments) == 3 and not options:
-            return _each_entry(self, _exact_ufunc(self.arithmetic, function), *arguments)
-        if name in ("concatenate", "vstack", "hstack", "append"):
-            return _joined(self, function, arguments, options)
-        if isinstance(first, Array):
-            if name in ALONG_AN_AXIS:
-                return _along_an_axis(first, name, *arguments[1:], **options)
-            if name in OF_THE_SHAPE:
-                return function(np.zeros(first.shape), *plain(arguments[1:]), **options)
-            if name in KEEPING_THE_ROWS and first.crowd:
-                result = function(first.entries, *arguments[1:], **options)
-                if result.shape[:1] == first.shape[:1] and options.get("order", "C") == "C":
-                    return self.like(result, first.crowd)
-        if name in ("argpartition", "lexsort", "sort_complex"):
-            raise self.arithmetic.case.stop(Undecided(f"a proof cannot follow numpy.{name}"))
-        return self.like(function(*plain(arguments), **plain(options)))
+        return applied(self.arithmetic, function, *arguments, **options)
+
+
+def wrapped(arithmetic: Arithmetic, result: Any, crowd: Hashable = None) -> Any:
+    """A result of NumPy's, as the rule gets it."""
+    if type(result) in (tuple, list):
+        return type(result)(wrapped(arithmetic, part, crowd) for part in result)
+    if isinstance(result, np.ndarray):
+        if type(result) is not np.ndarray:
+            raise TypeError(f"an array of the class {type(result).__name__}")
+        if not result.ndim:
+            return wrapped(arithmetic, result[()])
+        return Array(arithmetic, result.astype(object) if result.dtype == float else result, crowd)
+    if isinstance(result, Symbol):
+        return result.typed(True)
+    return np.float64(result) if type(result) is float else result
+
+
+def _as_float(entry: Any) -> Any:
+    return float(entry) if isinstance(entry, int | np.number | np.bool_) else entry
+
+
+def _as_python(entry: Any) -> Any:
+    return entry.item() if isinstance(entry, Symbol | np.generic) else entry
+
+
+def as_floats(values: Any) -> Any:
+    """An array of objects, in which booleans and whole numbers have become floats."""
+    return np.frompyfunc(_as_float, 1, 1)(np.array(values, object))
+
+
+def _read_only(entries: np.ndarray) -> np.ndarray:
+    """For a copy that stands in for an array: a change to it would be lost, so it must fail."""
+    entries.flags.writeable = False
+    return entries
+
+
+def outside_array(arithmetic: Arithmetic, entries: np.ndarray) -> Any:
+    """An array that a rule has from elsewhere, such as a constant of its module."""
+    is_copied = entries.dtype == float
+    return wrapped(arithmetic, _read_only(entries.astype(object)) if is_copied else entries)
 
 
 def plain(value: Any) -> Any:
     """The same with NumPy's own arrays, for code that may look at the order."""
-    if isinstance(value, tuple | list):
-        return type(value)(map(plain, value))
+    if isinstance(value, tuple | list | deque):
+        return (tuple if isinstance(value, tuple) else list)(map(plain, value))
     if isinstance(value, dict):
         return {key: plain(part) for key, part in value.items()}
     return value.ordered() if isinstance(value, Array) else value
 
 
-def _exact_ufunc(arithmetic: Arithmetic, function: Any) -> Callable[..., Any]:
-    """The function for arrays of symbols. Continuous ones need no case of their own for a tie."""
-
-    def least(a: Any, b: Any) -> Any:
-        return a if arithmetic.at_most(a, b) else b
-
-    def greatest(a: Any, b: Any) -> Any:
-        return b if arithmetic.at_most(a, b) else a
-
-    def clipped(a: Any, low: Any, high: Any) -> Any:
-        a = a if low is None else greatest(a, low)
-        return a if high is None else least(a, high)
-
-    # Real numbers are finite, and have no spacing.
-    own: dict[str, Callable[..., Any]] = {
-        "minimum": least,
-        "fmin": least,
-        "maximum": greatest,
-        "fmax": greatest,
-        "clip": clipped,
-        "fabs": abs,
-        "spacing": lambda a: 0,
-    }
-    name = function.__name__
-    if name in own:
-        return np.frompyfunc(own[name], 3 if name == "clip" else function.nin, 1)
-    if name in ("isfinite", "isnan", "isinf"):
-        return lambda a: np.full(np.shape(a), name == "isfinite")
-    if name.startswith("logical_"):
-        return lambda *inputs: function(*(np.asarray(each).astype(bool) for each in inputs))
-    return function
+def has_symbols(value: Any) -> bool:
+    if isinstance(value, Array):
+        value = value.entries
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and any(map(has_symbols, value.flat))
+    if isinstance(value, tuple | list | deque | dict):
+        return any(map(has_symbols, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, Symbol | Unavailable)
 
 
-def _each_entry(array: Array, function: Callable[..., Any], *inputs: Any) -> Any:
+def concrete(value: Any) -> Any:
+    """Plain values without symbols, with arrays of floats where the rule sees such."""
+    if isinstance(value, tuple | list):
+        return type(value)(map(concrete, value))
+    if isinstance(value, dict):
+        return {key: concrete(part) for key, part in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype == object and not has_symbols(value):
+        is_of_floats = all(isinstance(entry, int | float) for entry in value.flat)
+        return _read_only(value.astype(float)) if is_of_floats else value
+    return value
+
+
+def as_array(arithmetic: Arithmetic, values: Any) -> Array:
+    if isinstance(values, Array):
+        return values
+    entries = np.array(concrete(plain(values)))
+    is_of_floats = entries.dtype == float or has_symbols(entries)
+    return Array(arithmetic, np.asarray(as_floats(entries)) if is_of_floats else entries)
+
+
+def ufunc_applied(
+    arithmetic: Arithmetic, ufunc: Any, method: str, /, *inputs: Any, **options: Any
+) -> Any:
+    """A method of one of NumPy's ufuncs, on anything that a rule may give it."""
+    out, where = options.pop("out", None), options.pop("where", None)
+    out = out[0] if isinstance(out, tuple) else out
+    if method == "__call__" and len(inputs) > ufunc.nin:
+        *inputs, out = inputs  # type: ignore[assignment]
+    if ufunc is np.matmul and all(np.ndim(each) == 1 for each in inputs):
+        result = np.sum(ufunc_applied(arithmetic, np.multiply, "__call__", *inputs))
+    elif method == "__call__" and not options and not ufunc.signature:
+        with np.errstate(all=None if where is None else "ignore"):
+            result = _each_entry(arithmetic, ufunc, *inputs)
+    else:
+        if ufunc.__name__.startswith("logical_") and method != "at":
+            inputs = as_array(arithmetic, inputs[0]).astype(bool), *inputs[1:]
+        result = _by_numpy(arithmetic, getattr(ufunc, method), inputs, options)
+    if where is not None:
+        if out is None or method != "__call__":
+            raise TypeError(f"numpy.{ufunc.__name__} with `where`")
+        result = _each_entry(arithmetic, np.where, where, result, out)
+    if out is None:
+        return result
+    if getattr(out, "crowd", None) != getattr(result, "crowd", None):
+        raise arithmetic.case.stop(ReadsOrder())
+    values = result.entries if isinstance(result, Array) else result
+    target = out.entries if isinstance(out, Array) else out
+    target[...] = as_floats(values) if target.dtype == object else values
+    return out
+
+
+def applied(arithmetic: Arithmetic, function: Any, /, *arguments: Any, **options: Any) -> Any:
+    """One of NumPy's functions, on anything that a rule may give it."""
+    name, first = getattr(function, "__name__", ""), arguments[0] if arguments else None
+    if getattr(np, name, None) is not function:
+        return _by_numpy(arithmetic, function, arguments, options)
+    if len(arguments) == ENTRY_BY_ENTRY.get(name) and not options:
+        return _each_entry(arithmetic, function, *arguments)
+    if name in ("concatenate", "vstack", "hstack", "append"):
+        return _joined(arithmetic, function, arguments, options)
+    if name in ALONG_AN_AXIS:
+        array = as_array(arithmetic, first if arguments else options.pop("a"))
+        return _along_an_axis(array, name, *arguments[1:], **options)
+    if isinstance(first, Array):
+        if name in OF_THE_SHAPE:
+            blank = np.zeros(first.shape, first.dtype)
+            return first.like(function(blank, *plain(arguments[1:]), **options))
+        if name in KEEPING_THE_ROWS and first.crowd:
+            result = function(first.entries, *arguments[1:], **options)
+            is_by_rows = options.get("order", "C") == "C" and "F" not in arguments[1:]
+            if result.shape[:1] == first.shape[:1] and is_by_rows:
+                return first.like(result, first.crowd)
+    if name in UNFOLLOWED and has_symbols([arguments, options]):
+        raise arithmetic.refusal(f"a proof cannot follow numpy.{name}; use {UNFOLLOWED[name]}")
+    return _by_numpy(arithmetic, function, arguments, options)
+
+
+def _by_numpy(arithmetic: Arithmetic, function: Any, arguments: Any, options: Any) -> Any:
+    """Leave it to NumPy: on floats if there are no symbols, and else on objects."""
+    arguments, options = plain(arguments), plain(options)
+    changes_an_array = getattr(function, "__name__", "") in IN_PLACE or "out" in options
+    if not (changes_an_array or has_symbols([arguments, options])):
+        result = function(*concrete(arguments), **concrete(options))
+        parts = result if isinstance(result, list | tuple) else [result]
+        # A view must be of the rule's own array, and not of its copy in floats.
+        if all(part.flags.writeable for part in parts if isinstance(part, np.ndarray)):
+            return wrapped(arithmetic, result)
+    if options.get("dtype") is not None and np.dtype(options["dtype"]) == float:
+        options["dtype"] = object
+    return wrapped(arithmetic, function(*arguments, **options))
+
+
+def _each_entry(arithmetic: Arithmetic, function: Any, *inputs: Any) -> Any:
     """Broadcast a function. Rows in unknown order may meet only their own crowd, or equal rows."""
     crowds = {each.crowd for each in inputs if isinstance(each, Array) and each.crowd}
     entries = [each.entries if isinstance(each, Array) else plain(each) for each in inputs]
@@ -198,116 +303,59 @@ def _each_entry(array: Array, function: Callable[..., Any], *inputs: Any) -> Any
         else:
             fits = values.ndim < widest or len(values) == 1 or is_uniform(values)
         if not fits:
-            raise array.reads_order()
-    return array.like(function(*entries), *crowds)
+            raise arithmetic.case.stop(ReadsOrder())
+    if function is np.spacing:
+        # Real numbers have none.
+        result = np.zeros(np.shape(entries[0]))
+    elif has_symbols(entries):
+        result = of_entries(arithmetic, function)(*entries)
+    else:
+        result = function(*concrete(entries))
+    return wrapped(arithmetic, result, *crowds)
 
 
 def is_uniform(values: np.ndarray) -> bool:
     """Whether every row holds the same constants, or the very same symbols."""
+    values = concrete(values)
     marks = np.frompyfunc(id, 1, 1)(values) if values.dtype == object else values
     return bool((marks == marks[:1]).all())
 
 
-def _joined(array: Array, function: Any, arguments: Any, options: Any) -> Any:
+def _joined(arithmetic: Arithmetic, function: Any, arguments: Any, options: Any) -> Any:
     """Rows that are added to a crowd make a new one."""
     is_append = function is np.append
     parts, rest = (arguments[:2], arguments[2:]) if is_append else (arguments[0], arguments[1:])
     if not any(isinstance(part, Array) and part.crowd for part in parts):
-        return array.like(function(*plain(arguments), **options))
+        return _by_numpy(arithmetic, function, arguments, options)
     entries = [part.entries if isinstance(part, Array) else plain(part) for part in parts]
     result = function(*(entries if is_append else [entries]), *rest, **options)
     if len(result) != sum(len(np.atleast_1d(each)) for each in entries):
-        raise array.reads_order()
-    return array.like(result, object())
+        raise arithmetic.case.stop(ReadsOrder())
+    return wrapped(arithmetic, result, object())
 
 
 def _along_an_axis(array: Array, name: str, *arguments: Any, **options: Any) -> Any:
     """A function whose result along the rows does not depend on their order, or one within rows."""
-    leading = (
-        ["kth"] if name == "partition" else ["q"] if name in ("quantile", "percentile") else []
-    )
+    leading = LEADING_ARGUMENTS.get(name, [])
     options |= dict(zip([*leading, "axis"], arguments, strict=False))
     if len(arguments) > len(leading) + 1:
-        raise TypeError(f"give the further arguments of numpy.{name} by name")
+        raise TypeError(f"numpy.{name} with further arguments that are not named")
+    if "out" in options:
+        raise TypeError(f"numpy.{name} with `out`")
     axis = options.pop("axis", -1 if name in ("sort", "partition", "argsort") else None)
-    across = axis is None or axis % array.ndim == 0
+    across = axis is None or any(each % array.ndim == 0 for each in np.atleast_1d(axis))
     by_position = name in ("argsort", "argmin", "argmax", "cumsum") if across else name == "unique"
-    if array.crowd and (by_position or set(options) - ORDERLESS_OPTIONS):
+    adds_an_axis = not across and np.ndim(options.get("q", 0))
+    if array.crowd and (by_position or adds_an_axis or set(options) - ORDERLESS_OPTIONS):
         raise array.reads_order()
-    entries, arithmetic = array.entries, array.arithmetic
-    if entries.dtype != object:
-        result = getattr(np, name)(entries, axis=axis, **plain(options))
-    elif name in ("any", "all", "count_nonzero"):
-        result = getattr(np, name)(entries.astype(bool), axis=axis, **options)
-    elif name == "unique" and entries.size == len(entries) and set(options) <= {"return_counts"}:
-        ordered = np.array(_sorted(arithmetic, entries.ravel()), object)
-        starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
-        places = ordered[starts].reshape(-1, *([] if axis is None else entries.shape[1:]))
-        counts = np.diff(starts, append=len(ordered))
-        result = (places, counts) if options.get("return_counts") else places
-    elif name in ("sum", "prod", "mean", "var", "argmin", "argmax", "cumsum"):
-        result = getattr(np, name)(entries, axis=axis, **plain(options))
+    entries, options = concrete(array.entries), concrete(plain(options))
+    if has_symbols(entries) or (array.crowd and name == "partition"):
+        if np.dtype(options.get("dtype", object)) == float:
+            del options["dtype"]
+        result = along(array.arithmetic, name, entries, axis, **options)
     else:
-        result = _by_lanes(arithmetic, name, entries, axis, **options)
+        result = getattr(np, name)(entries, axis=axis, **options)
     return array.like(result, None if across else array.crowd)
-
-
-def _sorted(arithmetic: Arithmetic, values: Any) -> list[Any]:
-    return sorted(values, key=cmp_to_key(lambda a, b: 0 if arithmetic.at_most(b, a) else -1))
-
-
-def _by_lanes(
-    arithmetic: Arithmetic,
-    name: str,
-    entries: np.ndarray,
-    axis: int | None,
-    keepdims: bool = False,
-    **options: Any,
-) -> Any:
-    """Apply `_of_a_lane` along one axis, or to all the entries."""
-    lanes = np.moveaxis(entries.ravel() if axis is None else entries, axis or 0, -1)
-    width = lanes.shape[-1] if name in ("sort", "partition", "argsort") else 1
-    result = np.empty((*lanes.shape[:-1], width), np.intp if name == "argsort" else object)
-    for index in np.ndindex(lanes.shape[:-1]):
-        result[index] = _of_a_lane(arithmetic, name, list(lanes[index]), **options)
-    result = np.moveaxis(result, -1, axis or 0)
-    if name in ("sort", "partition", "argsort"):
-        return result
-    if keepdims:
-        return result.reshape([1] * entries.ndim) if axis is None else result
-    return result.squeeze(axis or 0)
-
-
-def _of_a_lane(arithmetic: Arithmetic, name: str, values: list[Any], **options: Any) -> list[Any]:
-    stable = options.pop("kind", None) in ("stable", "mergesort") or options.pop("stable", False)
-    if name in ("min", "amin", "max", "amax"):
-        pick = _exact_ufunc(arithmetic, np.minimum if "min" in name else np.maximum)
-        if set(options) <= {"initial"}:
-            return [reduce(pick, [*values, *options.values()])]
-    if name == "argsort":
-        if stable:
-            return sorted(range(len(values)), key=values.__getitem__)
-        case, symbols = arithmetic.case, list(map(arithmetic.symbol, values))
-
-        def order(i: int, j: int) -> int:
-            return -case.comes_first((symbols[j] - symbols[i]).signed())
-
-        return sorted(range(len(values)), key=cmp_to_key(order))
-    ordered, n = _sorted(arithmetic, values), len(values)
-    if name == "partition":
-        trouble = Undecided("it uses entries whose order numpy.partition leaves open")
-        settled = np.atleast_1d(options["kth"]) % n
-        unknown = Unavailable(arithmetic.case, trouble)
-        return [ordered[at] if at in settled else unknown for at in range(n)]
-    if name in ("quantile", "percentile") and np.ndim(options["q"]) == 0:
-        rank = float(getattr(np, name)(np.arange(n), **options))
-        below, share = int(rank), arithmetic.symbol(rank) - int(rank)
-        return [ordered[below] + share * (ordered[min(below + 1, n - 1)] - ordered[below])]
-    if options or name not in ("sort", "median", "ptp"):
-        raise TypeError(f"a proof cannot follow this use of numpy.{name}")
-    if name == "median":
-        return [(ordered[(n - 1) // 2] + ordered[n // 2]) / 2]
-    return ordered if name == "sort" else [ordered[-1] - ordered[0]]
 
 
 ALONG_AN_AXIS = {
@@ -315,10 +363,28 @@ ALONG_AN_AXIS = {
     *("min", "amin", "max", "amax", "ptp", "median", "quantile", "percentile"),
     *("sort", "partition", "argsort", "argmin", "argmax"),
 }
-ORDERLESS_OPTIONS = {"kth", "q", "keepdims", "kind", "method", "initial", "return_counts"}
-OF_THE_SHAPE = {"shape", "ndim", "size", "ones_like"}
+# The arguments between the array and the axis.
+LEADING_ARGUMENTS = {
+    "partition": ["kth"],
+    "quantile": ["q"],
+    "percentile": ["q"],
+    "unique": ["return_index", "return_inverse", "return_counts"],
+}
+ORDERLESS_OPTIONS = {"kth", "q", "keepdims", "kind", "method", "initial", "return_counts", "dtype"}
+# Functions that act like ufuncs if they are given so many arguments.
+ENTRY_BY_ENTRY = {"clip": 3, "where": 3, "nan_to_num": 1}
+OF_THE_SHAPE = {"shape", "ndim", "size", "ones_like", "zeros_like"}
 KEEPING_THE_ROWS = {"copy", "ravel", "reshape", "squeeze", "expand_dims", "atleast_1d"}
+IN_PLACE = {"at", "copyto", "fill_diagonal", "place", "put", "put_along_axis", "putmask"}
+# On objects these would break ties, or treat infinity, in another way than on floats.
+UNFOLLOWED = {
+    "argpartition": "numpy.argsort",
+    "sort_complex": "numpy.sort",
+    "unique_values": "numpy.unique",
+    "nan_to_num": "numpy.where",
+}
 METHODS = {
-    *("sum", "prod", "mean", "var", "any", "all", "cumsum", "min", "max", "argmin", "argmax"),
-    *("argsort", "clip", "copy", "ravel", "squeeze", "dot", "repeat", "take", "nonzero", "round"),
+    *("sum", "prod", "mean", "var", "std", "any", "all", "cumsum", "cumprod", "min", "max"),
+    *("argmin", "argmax", "argsort", "argpartition", "searchsorted", "clip", "copy", "ravel"),
+    *("squeeze", "swapaxes", "diagonal", "trace", "dot", "repeat", "take", "nonzero", "round"),
 }

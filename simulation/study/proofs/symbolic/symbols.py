@@ -3,41 +3,61 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, NoReturn
 
 import numpy as np
 from flint import fmpq
+from flint.utils.flint_exceptions import DomainError
 
 from simulation.study.proofs.algebra.cases import Case, Polynomial, Undecided
 
 # Few enough fractions are short that an irrational number passes for one about once in a million.
 SHORT_DIGITS, SHORT_DENOMINATOR, SHORT_PRODUCT = 7, 10**5, 10**9
 HIGHEST_POWER = 16
+# Rounding takes a case for each whole number, so it is followed only up to this size.
+GREATEST_ROUNDED = 1024
+# A tolerance is at most this, and is added to a fraction with at most this denominator.
+GREATEST_TOLERANCE, PLAIN_DENOMINATOR = Fraction(1, 10**5), 1000
 
 
+@lru_cache(maxsize=4096)
 def is_short(fraction: Fraction) -> bool:
     """Whether a person could have meant this very number: a decimal of few digits, or 2/7."""
     is_decimal = fraction == Fraction(f"{float(fraction):.{SHORT_DIGITS}g}")
     return is_decimal or abs(fraction.numerator) * fraction.denominator <= SHORT_PRODUCT
 
 
+@lru_cache(maxsize=4096)
 def fraction_of(number: float) -> Fraction:
     """The short fraction that a float is up to rounding, as 1 - 0.7 is 3/10; or else its own value."""
     if not math.isfinite(number):
-        raise Undecided(f"it computes with {number}")
+        raise Undecided(f"it computes with {number}; treat that case in a branch of its own")
     exact, slack = Fraction(number), min(2**-50 * max(1, abs(number)), 1e-12 * abs(number))
     near = Fraction(f"{number:.{SHORT_DIGITS}g}"), exact.limit_denominator(SHORT_DENOMINATOR)
     return next((each for each in near if abs(each - exact) <= slack and is_short(each)), exact)
 
 
+@lru_cache(maxsize=4096)
+def tolerance_in(number: Fraction) -> Fraction:
+    """The tolerance that was added to a plain fraction, as 1e-9 in 0.500000001; or else 0."""
+    plain = number.limit_denominator(PLAIN_DENOMINATOR)
+    rest = number - plain
+    is_round = abs(rest - Fraction(f"{float(rest):.1g}")) <= 2**-50 * abs(plain)
+    return rest if abs(rest) <= GREATEST_TOLERANCE and (is_round or not plain) else Fraction(0)
+
+
 class Arithmetic:
     """What the symbols of one run of a rule share."""
 
-    def __init__(self, case: Case, one: Polynomial) -> None:
+    def __init__(self, case: Case, one: Polynomial, shrinks_tolerances: bool = False) -> None:
         self.case, self.one = case, one
+        # Whether comparisons take each tolerance as smaller than any difference but 0.
+        self._shrinks_tolerances = shrinks_tolerances
         # Whether a constant was no short fraction, and so perhaps stands for an irrational number.
         self.met_rounded_constant = False
+        self.on_tolerance: Callable[[float], None] = lambda size: None
 
     def symbol(self, number: Any) -> "Symbol":
         if isinstance(number, Symbol):
@@ -45,18 +65,39 @@ class Arithmetic:
         if isinstance(number, Unavailable):
             number.refuse()
         if isinstance(number, Integral | np.bool_):
-            return Symbol(self, self.one * int(number), self.one)
+            return Symbol(self, self.one * int(number), self.one, is_numpy(number))
         exact = number if isinstance(number, Fraction) else fraction_of(float(number))
         self.met_rounded_constant |= not is_short(exact)
-        return Symbol(self, self.one * fmpq(exact.numerator, exact.denominator), self.one)
+        if exact.denominator > PLAIN_DENOMINATOR and (size := tolerance_in(exact)):
+            self.on_tolerance(abs(float(size)))
+        top = self.one * fmpq(exact.numerator, exact.denominator)
+        return Symbol(self, top, self.one, is_numpy(number))
 
     def at_most(self, a: Any, b: Any) -> bool:
         """a ≤ b, for a caller to whom the answer does not matter if they are equal."""
-        if isinstance(a, Real) and isinstance(b, Real):
+        if isinstance(a, Real) and isinstance(b, Real) and not math.isnan(a - b if a != b else 0):
             return bool(a <= b)
         if infinite := _infinite_side(a, b):
             return infinite < 0
-        return self.case.at_least_zero((self.symbol(b) - a).signed())
+        return self.case.at_least_zero((self.symbol(b) - self.symbol(a)).signed())
+
+    def lead(self, a: "Symbol", b: "Symbol") -> Polynomial:
+        """A polynomial with the sign of a − b."""
+        lead = (a - b).signed()
+        if not self._shrinks_tolerances:
+            return lead
+        parts = {powers: tolerance_in(Fraction(int(c.p), int(c.q))) for powers, c in lead.terms()}
+        small = lead.context().from_dict(
+            {powers: fmpq(part.numerator, part.denominator) for powers, part in parts.items()}
+        )
+        return lead - small if small.is_zero() or self.case.sign(lead - small) else small
+
+    def refusal(self, reason: str) -> BaseException:
+        return self.case.stop(Undecided(reason))
+
+
+def is_numpy(number: Any) -> bool:
+    return number.is_numpy if isinstance(number, Symbol) else isinstance(number, np.generic)
 
 
 def _infinite_side(a: Any, b: Any) -> int:
@@ -67,11 +108,15 @@ def _infinite_side(a: Any, b: Any) -> int:
     return 0
 
 
-def _with_a_number(method: Callable[["Symbol", "Symbol"], Any]) -> Callable[["Symbol", Any], Any]:
-    """Leave an operation with an array to the array."""
+def _with_a_number(
+    method: Callable[["Symbol", "Symbol"], Any], with_infinity: int = 0
+) -> Callable[["Symbol", Any], Any]:
+    """Leave an operation with an array to the array. A sum with ±∞ is `with_infinity` times that."""
 
     def operator(self: "Symbol", other: Any) -> Any:
-        if isinstance(other, Symbol | Real | np.bool_ | Unavailable):
+        if with_infinity and _infinite_side(self, other):
+            return (np.float64 if self.is_numpy else float)(with_infinity) * other
+        if isinstance(other, Symbol | Real | np.bool_):
             return method(self, self.arithmetic.symbol(other))
         return NotImplemented
 
@@ -79,36 +124,55 @@ def _with_a_number(method: Callable[["Symbol", "Symbol"], Any]) -> Callable[["Sy
 
 
 def _comparison(test: Callable[[Case, Polynomial], bool]) -> Callable[["Symbol", Any], Any]:
-    """An operator from a test of the difference. As for NumPy's floats, it gives NumPy's booleans."""
-    finite = _with_a_number(lambda a, b: np.bool_(test(a.arithmetic.case, (a - b).signed())))
+    """An operator from a test of the difference."""
 
     def operator(self: "Symbol", other: Any) -> Any:
+        arithmetic = self.arithmetic
         if infinite := _infinite_side(self, other):
-            return np.bool_(test(self.arithmetic.case, self.arithmetic.one * infinite))
-        return finite(self, other)
+            lead = arithmetic.one * infinite
+        elif isinstance(other, Symbol | Real | np.bool_):
+            lead = arithmetic.lead(self, arithmetic.symbol(other))
+        else:
+            return NotImplemented
+        answer = test(arithmetic.case, lead)
+        return np.bool_(answer) if self.is_numpy or is_numpy(other) else answer
 
     return operator
 
 
-def _leaving(what: str) -> Callable[..., NoReturn]:
+def _refusing(reason: str) -> Callable[..., NoReturn]:
     def refuse(self: "Symbol", *_: Any) -> NoReturn:
-        raise self.arithmetic.case.stop(Undecided(f"it leaves exact arithmetic: {what}"))
+        raise self.arithmetic.refusal(reason)
 
     return refuse
 
 
 class Symbol:
-    """`top` / `bottom`, where `bottom` is nowhere 0 on the case's cone."""
+    """`top` / `bottom`, where `bottom` is nowhere 0 on the case's cone.
 
-    __slots__ = ("arithmetic", "bottom", "top")
+    It stands for one of NumPy's floats or for one of Python's. The two differ in their comparisons:
+    True + True is True for NumPy's booleans, and 2 for Python's.
+    """
+
+    __slots__ = ("arithmetic", "bottom", "is_numpy", "top")
     shape, ndim, size = (), 0, 1
+    # NumPy's scalars then leave an operation to the symbol, and its arrays do not.
+    __array_priority__ = -1
 
-    def __init__(self, arithmetic: Arithmetic, top: Polynomial, bottom: Polynomial) -> None:
+    def __init__(
+        self, arithmetic: Arithmetic, top: Polynomial, bottom: Polynomial, is_numpy: bool = True
+    ) -> None:
         if not bottom.is_one():
             arithmetic.case.work.spend(20 + len(top) + len(bottom))
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
-        self.arithmetic, self.top, self.bottom = arithmetic, top, bottom
+        self.arithmetic, self.top, self.bottom, self.is_numpy = arithmetic, top, bottom, is_numpy
+
+    def typed(self, is_numpy: bool) -> "Symbol":
+        """The same number, as one of NumPy's floats or one of Python's."""
+        if is_numpy == self.is_numpy:
+            return self
+        return Symbol(self.arithmetic, self.top, self.bottom, is_numpy)
 
     def signed(self) -> Polynomial:
         """A polynomial with the same sign."""
@@ -118,27 +182,41 @@ class Symbol:
         at_inner_point = self.bottom(fmpq(1), *(fmpq(x, unit) for x in rest))
         return self.top if at_inner_point > 0 else -self.top
 
+    def _with(self, other: "Symbol", top: Polynomial, bottom: Polynomial) -> "Symbol":
+        return Symbol(self.arithmetic, top, bottom, self.is_numpy or other.is_numpy)
+
     def _plus(self, other: "Symbol") -> "Symbol":
         if self.bottom == other.bottom:
-            return Symbol(self.arithmetic, self.top + other.top, self.bottom)
+            return self._with(other, self.top + other.top, self.bottom)
         top = self.top * other.bottom + other.top * self.bottom
-        return Symbol(self.arithmetic, top, self.bottom * other.bottom)
+        return self._with(other, top, self.bottom * other.bottom)
 
     def _times(self, other: "Symbol") -> "Symbol":
         self.arithmetic.case.work.spend(5 + len(self.top) * len(other.top) // 10)
-        return Symbol(self.arithmetic, self.top * other.top, self.bottom * other.bottom)
+        return self._with(other, self.top * other.top, self.bottom * other.bottom)
 
-    def _over(self, other: "Symbol") -> "Symbol":
+    def _over(self, other: "Symbol") -> Any:
         if not other:
-            raise self.arithmetic.case.stop(Undecided("on some profiles it divides by zero"))
-        return Symbol(self.arithmetic, self.top * other.bottom, self.bottom * other.top)
+            # No harm is done if the quotient is dropped, as by numpy.where.
+            trouble = "on some profiles it uses a quotient whose divisor is 0; test for that first"
+            return Unavailable(self.arithmetic.case, Undecided(trouble))
+        return self._with(other, self.top * other.bottom, self.bottom * other.top)
 
-    __add__ = __radd__ = _with_a_number(_plus)
-    __sub__ = _with_a_number(lambda a, b: a._plus(-b))
-    __rsub__ = _with_a_number(lambda a, b: b._plus(-a))
+    def _whole_times(self, other: "Symbol") -> "Symbol":
+        times = math.floor(self.arithmetic.symbol(self / other))
+        return self._with(other, self.arithmetic.one * times, self.arithmetic.one)
+
+    __add__ = __radd__ = _with_a_number(_plus, 1)
+    __sub__ = _with_a_number(lambda a, b: a._plus(-b), -1)
+    __rsub__ = _with_a_number(lambda a, b: b._plus(-a), 1)
     __mul__ = __rmul__ = _with_a_number(_times)
     __truediv__ = _with_a_number(_over)
     __rtruediv__ = _with_a_number(lambda a, b: b._over(a))
+    __floordiv__ = _with_a_number(_whole_times)
+    __rfloordiv__ = _with_a_number(lambda a, b: b // a)
+    __mod__ = _with_a_number(lambda a, b: a - a // b * b)
+    __rmod__ = _with_a_number(lambda a, b: b % a)
+    __divmod__ = _with_a_number(lambda a, b: (a // b, a % b))
     __gt__ = _comparison(lambda case, lead: case.is_positive(lead))
     __lt__ = _comparison(lambda case, lead: case.is_positive(-lead))
     __ge__ = _comparison(lambda case, lead: not case.is_positive(-lead))
@@ -147,7 +225,7 @@ class Symbol:
     __ne__ = _comparison(lambda case, lead: bool(case.sign(lead)))
 
     def __neg__(self) -> "Symbol":
-        return Symbol(self.arithmetic, -self.top, self.bottom)
+        return self._with(self, -self.top, self.bottom)
 
     def __abs__(self) -> "Symbol":
         return self if self.arithmetic.case.at_least_zero(self.signed()) else -self
@@ -156,27 +234,70 @@ class Symbol:
         return bool(self.arithmetic.case.sign(self.top))
 
     def __pow__(self, power: Any) -> "Symbol":
+        if not isinstance(power, Symbol) and power == 0.5:
+            return self.sqrt()
         if isinstance(power, Symbol) or power not in range(-HIGHEST_POWER, HIGHEST_POWER + 1):
-            _leaving("a root or a high power")(self)
-        result = Symbol(
-            self.arithmetic, self.top ** abs(int(power)), self.bottom ** abs(int(power))
-        )
+            self.exp()
+        times = abs(int(power))
+        result = self._with(self.arithmetic.symbol(power), self.top**times, self.bottom**times)
         return result if power >= 0 else 1 / result
 
+    def sqrt(self) -> "Symbol":
+        """The root of a square, which is how a distance is often written."""
+        try:
+            return abs(self._with(self, self.top.sqrt(), self.bottom.sqrt()))
+        except DomainError:
+            self.exp()
+
+    def __floor__(self) -> int:
+        low, high = -GREATEST_ROUNDED, GREATEST_ROUNDED
+        if self > high or self < low:
+            raise self.arithmetic.refusal(
+                f"it rounds a number that may lie beyond ±{high}; keep it smaller by setting "
+                "space.bounds, or leave the rounding out"
+            )
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if self >= middle else (low, middle - 1)
+        return low
+
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def __trunc__(self) -> int:
+        return math.floor(self) if self >= 0 else math.ceil(self)
+
+    def __round__(self, digits: int | None = None) -> Any:
+        if digits is not None:
+            step = Fraction(10) ** -int(digits)
+            return self.arithmetic.symbol(round(self / step) * step).typed(self.is_numpy)
+        nearest = math.floor(self + 0.5)
+        return nearest - 1 if nearest % 2 and self + 0.5 == nearest else nearest
+
     def item(self) -> "Symbol":
+        return self.typed(False)
+
+    def copy(self, *_: Any) -> "Symbol":
         return self
 
-    __pos__ = copy = conjugate = item
-    __float__ = _leaving("it turns a position into a float, or stores it in an array of floats")
-    __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _leaving("it rounds")
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = rint = __int__
-    __hash__ = _leaving("it puts a position in a set or a dict")
-    __repr__ = __str__ = __format__ = _leaving("it turns a position into text")
-    sqrt = exp = log = sin = cos = tanh = __rpow__ = _leaving("a root, power or the like")
+    __int__, tolist = __trunc__, item
+    __pos__ = __copy__ = __deepcopy__ = conjugate = sum = min = max = squeeze = copy
+    __float__ = _refusing(
+        "it hands a position to code that works only on floats; use arithmetic, comparisons and "
+        "NumPy's sorting and sums, on arrays that the rule makes itself"
+    )
+    __hash__ = _refusing(
+        "it looks a position up in a set, dict or cache that was not made for positions; use a list"
+    )
+    __repr__ = __str__ = __format__ = _refusing("it turns a position into text; leave that out")
+    exp = log = log2 = log1p = sin = cos = tanh = arctan = __rpow__ = _refusing(
+        "it takes a root, a logarithm or the like of a position; use sums, products and quotients, "
+        "and compare distances themselves"
+    )
 
 
 class Unavailable:
-    """A value that may be moved about, but raises `trouble` on any other use."""
+    """A value that may be moved about and computed with, but raises `trouble` when it matters."""
 
     def __init__(self, case: Case, trouble: BaseException) -> None:
         self._case, self._trouble = case, trouble
@@ -184,6 +305,14 @@ class Unavailable:
     def refuse(self, *_: Any) -> NoReturn:
         raise self._case.stop(self._trouble)
 
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = __abs__ = refuse
-    __truediv__ = __rtruediv__ = __pow__ = __bool__ = __float__ = refuse
+    def _spread(self, other: Any = 0) -> Any:
+        return self if isinstance(other, Symbol | Real | np.bool_) else self.refuse()
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _spread
+    __neg__ = __abs__ = __rtruediv__ = __pow__ = __bool__ = __float__ = __int__ = refuse
     __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = __hash__ = __repr__ = refuse
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        self.refuse()
