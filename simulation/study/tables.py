@@ -3,9 +3,11 @@
 from typing import Any
 
 from simulation.output.notebook import ResultTable
-from simulation.phrases import counted, number, ratio_text
+from simulation.phrases import counted, in_a_sentence, number, ratio_text
 
 Summary = dict[str, Any]
+# More than these would not fit a page or a terminal.
+MOST_RATIO_COLUMNS = 4
 
 
 def sizes_tried(searched: dict[str, int]) -> str:
@@ -54,18 +56,53 @@ def worst_case_table(summary: Summary) -> ResultTable:
     )
 
 
-def proof_table(summary: Summary) -> ResultTable:
+def proof_table(summary: Summary, unbounded: str = "unbounded") -> ResultTable:
+    """With a few numbers of wrong predictions, each has a column. With more, each has a row."""
     runs = summary["runs"]
-    rows = [
-        [run["mechanism"], run["strategyproof"], str(run["n"]), _proven_ratio(run)] for run in runs
-    ]
-    scope = "Each row holds for exactly n agents. The ratio is the worst case if nobody lies."
-    notes = [scope, *dict.fromkeys(line for run in runs for line in run["assumptions"])]
-    if len({tuple(run["assumptions"]) for run in runs}) > 1:
-        each = {run["mechanism"]: " ".join(run["assumptions"]) for run in runs}
-        notes = [scope, *(f"{name}: {text}" for name, text in each.items())]
-    columns = ["mechanism", "strategyproof", "n", "worst ratio"]
+    counts = list(dict.fromkeys(run["wrong"] for run in runs if "wrong" in run))
+    columns = ["mechanism", "strategyproof", "n"]
+    rows = [[str(run[key]) for key in columns] for run in runs]
+    ratios = [_proven_ratio(run).replace("unbounded", unbounded) for run in runs]
+    if not counts:
+        columns.append("worst ratio")
+        rows = [[*row, ratio] for row, ratio in zip(rows, ratios, strict=True)]
+    elif len(counts) > MOST_RATIO_COLUMNS:
+        columns += ["M", "worst ratio"]
+        rows = [
+            [*row, str(run["wrong"]), ratio]
+            for row, run, ratio in zip(rows, runs, ratios, strict=True)
+        ]
+    else:
+        columns += [f"M = {count}" for count in counts]
+        rows = _side_by_side(rows, ratios, len(counts))
+    scope = "Each row holds for exactly n agents. The ratio is the worst case if nobody lies"
+    notes = [scope + (", and at most M predictions are wrong." if counts else ".")]
+    if counts and any("delta" in run["parameters"] for run in runs):
+        notes.append("A rule's δ is M/n, kept below 1/2, unless it was set.")
+    notes += _assumptions(runs)
     return ResultTable("Proofs on the line", columns, rows, text_columns=2, notes=notes)
+
+
+def _assumptions(runs: list[dict[str, Any]]) -> list[str]:
+    """Each sentence once, with the rules that it is about unless it is about all."""
+    rules, about = {run["mechanism"] for run in runs}, dict[str, dict[str, None]]()
+    for run in runs:
+        for sentence in run["assumptions"]:
+            about.setdefault(sentence, {})[run["mechanism"]] = None
+    shared = [sentence for sentence, names in about.items() if set(names) == rules]
+    return shared + [
+        f"For {in_a_sentence(list(names), 'and')}, {sentence[0].lower()}{sentence[1:]}"
+        for sentence, names in about.items()
+        if sentence not in shared
+    ]
+
+
+def _side_by_side(rows: list[list[str]], ratios: list[str], width: int) -> list[list[str]]:
+    """One row for each `width` entries, or several if a rule's δ changes the verdict on lies."""
+    joined: dict[tuple[Any, ...], list[str]] = {}
+    for at, (row, ratio) in enumerate(zip(rows, ratios, strict=True)):
+        joined.setdefault((at // width, *row), [""] * width)[at % width] = ratio
+    return [[*row, *cells] for (_, *row), cells in joined.items()]
 
 
 def _proven_ratio(run: dict[str, Any]) -> str:

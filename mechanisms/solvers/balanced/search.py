@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mechanisms.arrays import ROUNDING, Floats
-from mechanisms.solvers.solution import FLAT, Metric
+from mechanisms.arrays import ROUNDING, Floats, lower_median
+from mechanisms.solvers.solution import Metric
 
 
 def nearest_centres(metric: Metric, points: Floats, centres: Floats) -> np.ndarray:
@@ -92,5 +92,7 @@ def swap_search(
 
 def bigger_side(points: Floats, pair: Floats) -> Floats:
     """Of two centres on the line, the one that serves more points. Ties go left."""
-    left = nearest_centres(FLAT, points, pair)[0].sum()
-    return pair[0] if 2 * left >= len(points) else pair[1]
+    middle = lower_median(points)
+    to_left, to_right = np.abs(middle - pair)
+    # Distances that differ only by rounding are equal. In a proof there is no spacing.
+    return pair[0] if to_left <= to_right + 32 * np.spacing(np.abs(middle) + to_right) else pair[1]

@@ -1,20 +1,14 @@
 """A comparison's table, for the terminal, Markdown, LaTeX and spreadsheets."""
 
 import io
-import re
 from typing import Any
 
 from simulation.output.notebook import ResultTable
 from simulation.output.spreadsheets import write_rows
+from simulation.output.typesetting import latex_of, markdown_of
 from simulation.phrases import counted, in_a_sentence, ratio_text
 
 COLUMNS = ["mechanism", "lies", "exact ratio", "bound", "worst found", "honest", "after play"]
-LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--"},
-    **{"≤": r"$\le$", "±": r"$\pm$", "δ": r"$\delta$"},
-}
 
 
 def comparison_table(summary: dict[str, Any]) -> ResultTable:
@@ -56,42 +50,8 @@ def table_files(summary: dict[str, Any]) -> dict[str, bytes]:
     flat = [key for key in summary["runs"][0] if key not in ("by_population", "by_delta")]
     write_rows(summary["runs"], sheet, flat)
     texts = {
-        "table.md": _markdown(table),
-        "table.tex": _latex(table),
+        "table.md": markdown_of(table),
+        "table.tex": latex_of(table),
         "table.csv": sheet.getvalue(),
     }
     return {name: text.encode() for name, text in texts.items()}
-
-
-def _markdown(table: ResultTable) -> str:
-    def line(cells: Any) -> str:
-        plain = (
-            re.sub(r"[\\`*_\[\]<>|&~$!]", r"\\\g<0>", " ".join(cell.split())) for cell in cells
-        )
-        return f"| {' | '.join(plain)} |"
-
-    sides = ("---" if at < table.text_columns else "---:" for at in range(len(table.columns)))
-    lines = [line(table.columns), f"|{'|'.join(sides)}|", *map(line, table.rows)]
-    return "\n".join([*lines, "", " ".join(table.notes), ""])
-
-
-def _latex(table: ResultTable) -> str:
-    def text(words: str) -> str:
-        escaped = "".join(LATEX.get(letter, letter) for letter in " ".join(words.split()))
-        return re.sub(r'"([^"]*)"', r"``\1''", escaped)
-
-    def line(cells: Any) -> str:
-        return f"    {' & '.join(map(text, cells))} \\\\"
-
-    sides = "l" * table.text_columns + "r" * (len(table.columns) - table.text_columns)
-    lines = [
-        r"% Needs \usepackage{booktabs}",
-        r"\begin{table*}",
-        r"  \centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        f"  \\caption{{{text(' '.join(table.notes))}}}",
-        f"  \\begin{{tabular}}{{{sides}}}",
-        *(r"    \toprule", line(table.columns), r"    \midrule"),
-        *map(line, table.rows),
-        *(r"    \bottomrule", r"  \end{tabular}", r"\end{table*}", ""),
-    ]
-    return "\n".join(lines)

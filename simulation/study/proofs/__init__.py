@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from mechanisms.errors import InputError
 from scenarios import limits
+from scenarios.loading import load_scenario
 from scenarios.world import World
+from simulation.output.typesetting import latex_of
 from simulation.study.audit import audit
 from simulation.study.findings import Findings
 from simulation.study.generated import template
@@ -19,6 +22,8 @@ if TYPE_CHECKING:
 
 # For the audit that follows when a proof is undecided.
 AUDITED_INSTANCES = 100
+# A rule's δ if half of the predictions or more may be wrong, since it must stay below 1/2.
+GREATEST_DELTA = 0.499
 
 
 def prove(
@@ -26,6 +31,7 @@ def prove(
     n: int | Iterable[int],
     overrides: Mapping[str, Any] | None = None,
     *,
+    wrong: int | Iterable[int] | None = None,
     work: float = 1,
     _tick: Callable[[float], None] = lambda share: None,
 ) -> Findings:
@@ -43,23 +49,29 @@ def prove(
     overrides : dict, optional
         Scenario keys: a parameter such as "mechanisms.k", or "space.bounds" to allow only reports
         within them.
+    wrong : int or iterable of int, optional
+        Find the worst ratio if at most so many predictions are wrong, and the others exact. With 0
+        that is the consistency. By default all may be wrong, which gives the robustness. A rule's
+        δ follows wrong / n, kept below 1/2, unless it is set. The verdict on lies always covers
+        all predictions.
     work : float, default 1
-        A multiple of the usual work limit, which is about two minutes for each rule and n. Past
-        the limit the answer is "undecided".
+        A multiple of the usual work limit, which is about two minutes for each entry of "runs".
+        Past the limit the answer is "undecided".
 
     Returns
     -------
     Findings
-        In the summary, "runs" has an entry for each mechanism and n. Its "strategyproof" is
-        "proven", "refuted" or "undecided". Its "ratio" is the worst case under honest reports as
-        text, such as "7/3" or "unbounded". If that is None, "ratio_approximate" or
-        "ratio_upper_bound" may say what is known. `save` writes each example as a scenario.
+        In the summary, "runs" has an entry for each mechanism, n and value of `wrong`. Its
+        "strategyproof" is "proven", "refuted" or "undecided". Its "ratio" is the worst case under
+        honest reports as text, such as "7/3" or "unbounded". If that is None, "ratio_approximate"
+        or "ratio_upper_bound" may say what is known. `save` writes each example as a scenario, and
+        with `wrong` also the table, as table.tex.
 
     Raises
     ------
     InputError
-        If a mechanism does not work on the line, n is not between 1 and 1,000, `work` is not
-        positive, a key is invalid, or python-flint is not installed.
+        If a mechanism does not work on the line, n is not between 1 and 1,000, `wrong` is negative,
+        `work` is not positive, a key is invalid, or python-flint is not installed.
 
     Examples
     --------
@@ -67,6 +79,8 @@ def prove(
     >>> runs = prove(["random-dictator", "mean"], 3).summary()["runs"]
     >>> [(run["strategyproof"], run["ratio"]) for run in runs]
     [('proven', '4/3'), ('refuted', '4/3')]
+    >>> [run["ratio"] for run in prove("follow-predictions", 5, wrong=range(4)).summary()["runs"]]
+    ['1', '3/2', '4', 'unbounded']
     """
     if not find_spec("flint"):
         raise InputError('prove needs python-flint: install the extra with pip install ".[proofs]"')
@@ -78,31 +92,68 @@ def prove(
         raise InputError("name at least one mechanism, with --mechanism NAME, and one n")
     if not 0 < work < math.inf:
         raise InputError("work must be a positive number")
-    worlds = [(rule, _on_the_line(rule, size, overrides or {})) for rule in rules for size in sizes]
-    runs, files = [], dict[str, bytes]()
-    for number, (rule, world) in enumerate(worlds, start=1):
-        done = 0.0
+    counts = list(wrong) if isinstance(wrong, Iterable) else [wrong]
+    if not counts:
+        raise InputError("wrong is empty; give at least one number of wrong predictions")
+    questions = [
+        (rule, {count: _on_the_line(rule, size, count, overrides or {}) for count in counts})
+        for rule, size in product(rules, sizes)
+    ]
+    is_only = sum(len(worlds) for _, worlds in questions) == 1
+    runs, files, done = list[dict[str, Any]](), dict[str, bytes](), 0.0
 
-        def tick(steps: int) -> None:
-            nonlocal done
-            share = min(steps / (work * (LIE_WORK + RATIO_WORK)), 1 - done)
-            done += share
-            _tick(share)
+    def tick(steps: int) -> None:
+        nonlocal done
+        share = min(steps / (work * (LIE_WORK + RATIO_WORK)), 1 - done)
+        done += share
+        _tick(share)
 
-        verdict = verdict_on(world, work, tick)
-        run = _described(world, verdict, f"-{number}" * (len(worlds) > 1), files)
-        if verdict.strategyproof == "undecided":
-            run["audit"] = _audited(rule, verdict, overrides or {}, f"-{number}", files)
-        runs.append(run)
-        _tick(1 - done)
+    for rule, worlds in questions:
+        earlier, audits = list["Verdict"](), dict[str, Any]()
+        for count, world in worlds.items():
+            earlier.append(verdict := verdict_on(world, count, work, tick, earlier))
+            suffix = f"-{len(runs) + 1}"
+            runs.append(_described(world, verdict, "" if is_only else suffix, files))
+            if verdict.strategyproof == "undecided":
+                if (key := str(verdict.parameters)) not in audits:
+                    delta = {"predictor.delta": world.scenario.predictor.delta}
+                    keys = {**(overrides or {}), **({} if count is None else delta)}
+                    audits[key] = _audited(rule, verdict, keys, suffix, files)
+                runs[-1]["audit"] = audits[key]
+            _tick(1 - done)
+            done = 0.0
+    if wrong is not None:
+        table = proof_table({"runs": runs}, unbounded="∞")
+        files["table.tex"] = latex_of(table).encode()
     return Findings(proof_table, {"runs": runs}, files)
 
 
-def _on_the_line(rule: Any, n: int, overrides: Mapping[str, Any]) -> World:
+def consistency_and_robustness(
+    rule: Any, n: int, overrides: Mapping[str, Any], work: float = 1
+) -> tuple[str | None, str | None]:
+    """The exact worst ratios with perfect predictions, and with any. None is not proven.
+
+    Both are about one rule, so its δ does not follow the number of wrong predictions here.
+    """
+    keys = {"predictor.delta": 0.0, **overrides}
+    perfect, any_at_all = prove([rule], n, keys, wrong=[0, n], work=work).summary()["runs"]
+    return perfect["ratio"], any_at_all["ratio"]
+
+
+def _on_the_line(rule: Any, n: int, wrong: int | None, overrides: Mapping[str, Any]) -> World:
     if not isinstance(n, int) or n < 1:
         raise InputError(f"n must be a whole number of agents, at least 1, not {n!r}")
     limits.PROVEN_AGENTS.check(n)
-    world = World.of(template(rule, {**overrides, "population.n": n}))
+    scenario = template(rule, {**overrides, "population.n": n})
+    if wrong is not None:
+        if not isinstance(wrong, int) or wrong < 0:
+            raise InputError(f"wrong must be a whole number, at least 0, not {wrong!r}")
+        if scenario.predictor.epsilon:
+            raise InputError("with --wrong, the other predictions are exact; leave out epsilon")
+        if "delta" not in scenario.predictor.model_fields_set:
+            delta = wrong / n if 2 * wrong < n else GREATEST_DELTA
+            scenario = load_scenario(scenario, {"predictor.delta": delta})
+    world = World.of(scenario)
     if "line" not in (space := world.population.space).kinds:
         raise InputError(f"proofs are about the line, not {space.title}; use audit there")
     return world
@@ -115,28 +166,29 @@ def _described(
     setting, mechanism = verdict.setting, verdict.setting.mechanism
     run = {
         "mechanism": next(iter(world.mechanisms)),
-        "parameters": mechanism.model_dump(exclude={"space"}, exclude_none=True),
+        "parameters": verdict.parameters,
         "n": setting.n,
+        **({} if setting.wrong is None else {"wrong": setting.wrong}),
         "strategyproof": verdict.strategyproof,
         "contradicts_claim": bool(verdict.lie) and mechanism.strategyproof == "yes",
         "reason": verdict.reason,
         "witness": None,
         "audit": None,
-        "ratio": verdict.ratio,
-        "ratio_approximate": verdict.ratio_approximate,
-        "ratio_upper_bound": verdict.ratio_upper_bound,
-        "ratio_reason": verdict.ratio_reason,
+        "ratio": verdict.ratio.exact,
+        "ratio_approximate": verdict.ratio.approximate,
+        "ratio_upper_bound": verdict.ratio.upper_bound,
+        "ratio_reason": verdict.ratio.reason,
         "worst_case": None,
         "bounds": setting.space.bounds if setting.is_bounded else None,
-        "pieces": verdict.pieces,
+        "pieces": len(verdict.pieces),
         "assumptions": setting.assumptions(),
     }
     if verdict.lie:
         lie, exact = verdict.lie
         files |= scenario_files(name := f"witness{suffix}", *lie.tables())
         run["witness"] = lie.described() | {"exact": exact, "file": f"{name}.toml"}
-    if verdict.worst:
-        instance, ratio = verdict.worst
+    if verdict.ratio.worst:
+        instance, ratio = verdict.ratio.worst
         files |= scenario_files(name := f"worst-case{suffix}", *instance.tables())
         own = {"ratio": ratio if ratio < math.inf else None, "file": f"{name}.toml"}
         run["worst_case"] = instance.described() | own

@@ -53,8 +53,8 @@ def piece_of(arithmetic: Arithmetic, lottery: Any, k: int, unit: Polynomial) -> 
             outcomes.append((numbers, _homogeneous(top, degree, unit), over))
     case = arithmetic.case
     case.work.spend(60 * len(chances) * k)
-    is_tied = any(not any(case.cone.signs(lead)) for lead in case.sorted_leads)
-    return Piece(case.cone, sites.all(), denominators.all(), tuple(outcomes), is_tied)
+    ties = tuple(case.sorted_leads)
+    return Piece(case.cone, sites.all(), denominators.all(), tuple(outcomes), ties)
 
 
 class _Numbering:

@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -29,10 +29,10 @@ USUAL_ADVICE = "use only sums, differences and constant multiples of positions t
 
 
 class Follower:
-    """Runs one rule again and again."""
+    """Runs one rule again and again. `answer` calls it with the reports and the predictions."""
 
-    def __init__(self, rule: Mechanism) -> None:
-        self._rule, self._rewriter = rule, Rewriter()
+    def __init__(self, rule: Mechanism, answer: Callable[[Any, Any], Any]) -> None:
+        self._rule, self._answer, self._rewriter = rule, answer, Rewriter()
         # The first tolerance that the rule has used, in words.
         self.tolerance: str | None = None
         self._watch = None
@@ -82,7 +82,7 @@ class Follower:
         rule, watch, case = self._rule, self._watch, arithmetic.case
         try:
             with _on_symbols(arithmetic), watch.running() if watch else nullcontext():
-                answer: Any = rule.place(reports, predictions)
+                answer = self._answer(reports, predictions)
             with _on_symbols(arithmetic):
                 lottery = answer if isinstance(answer, Lottery) else Lottery([answer], [1])
                 piece = piece_of(arithmetic, lottery, rule.facility_count, unit)

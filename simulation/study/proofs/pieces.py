@@ -1,16 +1,22 @@
 """A rule as finitely many pieces: sets of profiles, on each of which its lottery is one formula."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
 from simulation.study.proofs.algebra.cases import Case, Polynomial, Work, linear_form
-from simulation.study.proofs.algebra.cones import Condition, Cone, negated, value
+from simulation.study.proofs.algebra.cones import Condition, Cone, Form, Vector, negated, value
 from simulation.study.proofs.algebra.signs import Chart
 
 # A polynomial over another.
 Quotient = tuple[Polynomial, Polynomial]
+# From the agents' distances to a social cost.
+Combine = Callable[[Case, Sequence[Polynomial]], Polynomial]
+
+
+def total(_: Case, distances: Sequence[Polynomial]) -> Polynomial:
+    return sum(distances[1:], distances[0])
 
 
 @dataclass(frozen=True)
@@ -23,8 +29,15 @@ class Piece:
     denominators: tuple[Polynomial, ...]
     # Each outcome's sites by number, and its chance: a numerator, and a denominator by number.
     outcomes: tuple[tuple[tuple[int, ...], Polynomial, int], ...]
-    # Whether the rule may take another piece's formula all over this one, by breaking a tie another way.
-    is_uncertain: bool = False
+    # Where one of these is 0, a sort meets a tie, and may break it in favour of another piece.
+    ties: tuple[Form, ...] = ()
+    # The cone, with all the predictions among its coordinates, of which `cone` is a projection.
+    source: Cone | None = None
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether the rule may take another piece's formula all over this one."""
+        return any(not any((self.source or self.cone).signs(tie)) for tie in self.ties)
 
     @cached_property
     def formula(self) -> str:
@@ -40,9 +53,23 @@ class Piece:
             outcomes=tuple((at, top.compose(*images), over) for at, top, over in self.outcomes),
         )
 
-    def cost(self, case: Case, homes: Iterable[Polynomial]) -> list[Quotient]:
-        """The homes' total expected distance to the nearest facility, as quotients to be added."""
-        paid = [0 * self.sites[0]] * len(self.outcomes)
+    def lifted(self, point: Vector) -> Vector:
+        """A point of the source, or of its border, that is projected on this one."""
+        if self.source is None or not point[0]:
+            return point
+        unit, *rest = self.source.conditions
+        closed: list[Condition] = [(form, "==" if sign == "==" else ">=") for form, sign in rest]
+        above = replace(self.source, conditions=(unit, *closed)).within(
+            (((0, point[at]), (at, -point[0])), "==") for at in _free(self.cone)
+        )
+        assert above is not None
+        return above.inner_point
+
+    def cost(
+        self, case: Case, homes: Iterable[Polynomial], combine: Combine = total
+    ) -> list[Quotient]:
+        """The homes' expected social cost, as quotients to be added."""
+        paid: list[list[Polynomial]] = [[] for _ in self.outcomes]
         for home in homes:
             case.work.spend(10 * len(self.sites) + 12 * len(self.outcomes))
             offsets = [home - site for site in self.sites]
@@ -51,10 +78,10 @@ class Piece:
                 nearest = away[sites[0]]
                 for site in sites[1:]:
                     nearest = nearest if case.at_least_zero(away[site] - nearest) else away[site]
-                paid[number] = paid[number] + nearest
+                paid[number].append(nearest)
         tops = [0 * self.sites[0]] * len(self.denominators)
-        for distance, (_, top, over) in zip(paid, self.outcomes, strict=True):
-            tops[over] = tops[over] + top * distance
+        for distances, (_, top, over) in zip(paid, self.outcomes, strict=True):
+            tops[over] = tops[over] + top * combine(case, distances)
         return list(zip(tops, self.denominators, strict=True))
 
 
@@ -64,14 +91,14 @@ def added(quotients: Iterable[Quotient], chart: Chart, work: Work) -> Quotient:
     for top, bottom in quotients:
         earlier = grouped.get(key := str(bottom))
         grouped[key] = top + earlier[0] if earlier else top, bottom
-    (total, common), *rest = ((chart(top), chart(bottom)) for top, bottom in grouped.values())
+    (whole, common), *rest = ((chart(top), chart(bottom)) for top, bottom in grouped.values())
     for top, bottom in rest:
         shared = bottom.gcd(common)
         shared *= 1 if shared(*[1] * shared.context().nvars()) > 0 else -1
-        total = total * (bottom / shared) + top * (common / shared)
+        whole = whole * (bottom / shared) + top * (common / shared)
         common *= bottom / shared
-        work.spend(50 + len(total) * (len(top) + len(bottom)) // 25)
-    return total, common
+        work.spend(50 + len(whole) * (len(top) + len(bottom)) // 25)
+    return whole, common
 
 
 def with_ties_absorbed(pieces: list[Piece], work: Work) -> list[Piece]:
@@ -110,13 +137,13 @@ def _grow(needed: dict[int, Piece], number: int, cones: list[Cone], work: Work) 
             swallowed.append(other_number)
     closed = Cone.whole(len(piece.cone.rays[0]), _free(piece.cone)).within(border)
     assert closed is not None
-    needed[number] = replace(piece, cone=closed)
+    needed[number] = replace(piece, cone=closed, ties=())
     for other_number in swallowed:
         del needed[other_number]
 
 
 def _free(cone: Cone) -> list[int]:
-    """The coordinates besides the unit that vary on a full cone."""
+    """The coordinates besides the unit that are not 0 all over a cone."""
     axes = zip(*cone.rays, *cone.lines, strict=True)
     return [at for at, axis in enumerate(axes) if at and any(axis)]
 

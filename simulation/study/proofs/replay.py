@@ -21,13 +21,20 @@ from simulation.study.proofs.algebra.cases import Undecided, Work
 from simulation.study.proofs.algebra.cones import Vector
 from simulation.study.proofs.algebra.signs import weighted
 from simulation.study.proofs.lies import Gain
-from simulation.study.proofs.pieces import Piece
+from simulation.study.proofs.pieces import Piece, with_ties_absorbed
 from simulation.study.proofs.ratios import WorstRatio
-from simulation.study.proofs.tracing import Setting
+from simulation.study.proofs.tracing import Setting, advice_lottery, traced
 
 # Points of a piece to try, since rounding can push one out of it; and examples to try.
 CHECKED_POINTS, TRIED_EXAMPLES = 4, 40
 Point = list[Fraction]
+
+
+def checked_pieces(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
+    """As `traced`, with the pieces checked on floats and then made fewer."""
+    setting, pieces = traced(setting, work)
+    require_the_same_on_floats(setting, pieces, work)
+    return setting, with_ties_absorbed(pieces, work)
 
 
 def require_the_same_on_floats(setting: Setting, pieces: list[Piece], work: Work) -> None:
@@ -60,7 +67,10 @@ def _matches(setting: Setting, rule: Any, piece: Piece, point: Vector) -> bool:
         advice = replace(example, centres=hints) if is_solution else hints.reshape(example.shape)
         vars(rule)["advice"] = lambda _: advice
     try:
-        real = rule.lottery(reports, hints if setting.has_predictions else reports)
+        if setting.is_of_advice:
+            real = advice_lottery(rule, reports)
+        else:
+            real = rule.lottery(reports, hints if setting.has_predictions else reports)
     except InputError as error:
         raise Undecided(f"on some profiles it fails ({error})") from None
     sites = np.array([float(site(*point) / point[0]) for site in piece.sites])
@@ -102,7 +112,9 @@ class Examples:
     def worst(self, worst: WorstRatio) -> tuple[Instance, float]:
         """The instance whose ratio comes nearest to the worst, and that ratio."""
         used, best = list(range(1, self.setting.n + 1)), None
-        points = [*worst.points(), self.setting.domain(self.setting.n).inner_point]
+        usual = self.setting.domain(self.setting.n).inner_point
+        # Without a corner, any homes will do. Their predictions are right.
+        points = [*worst.points()] or [(*usual, *(usual[at] for at in used))]
         goal = math.inf if worst.ratio is None else float(worst.ratio) * (1 - 1e-12)
         for point in self._simplest_first(points, most=8 * TRIED_EXAMPLES):
             ratio = (instance := self._instance(point, used)).honest_ratio()
@@ -135,5 +147,18 @@ class Examples:
             bounds = {"space.bounds": [low, max(high, low + 1)]}
             world = World.of(load_scenario(world.scenario, bounds))
         # Predictions that all lie at the advised points bring about that advice, as a rule.
-        predictions = np.resize(hints, homes.shape) if len(hints) else homes
+        # If a point has the predictions themselves, they are its last coordinates.
+        predictions = np.resize(hints[-setting.n :], homes.shape) if len(hints) else homes
+        if setting.is_anonymous or not setting.has_predictions:
+            predictions = _paired(homes, predictions)
         return Instance(world, next(iter(world.mechanisms)), homes, predictions)
+
+
+def _paired(homes: Floats, predictions: Floats) -> Floats:
+    """The predictions in an order in which as many as possible are right."""
+    spare, paired = predictions[:, 0].tolist(), np.full(homes.shape, np.nan)
+    for agent, home in enumerate(homes[:, 0]):
+        if home in spare:
+            paired[agent] = spare.pop(spare.index(home))
+    paired[np.isnan(paired)] = spare
+    return paired

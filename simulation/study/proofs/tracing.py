@@ -1,24 +1,26 @@
 """Running a rule's own `place` on symbols, to find its pieces."""
 
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
-from itertools import combinations_with_replacement, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from mechanisms.arrays import lower_median
 from mechanisms.base import Mechanism
-from mechanisms.rule import OWN_PACKAGES
+from mechanisms.lotteries.lottery import Lottery
+from mechanisms.problem import Problem
 from mechanisms.rules.parameters import WithPoint
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces.euclidean import Euclidean
-from simulation.study.proofs.algebra.cases import Case, Polynomial, Work, each_case
+from simulation.study.proofs.algebra.cases import Case, Polynomial, Work, each_case, variables
 from simulation.study.proofs.algebra.cones import Condition, Cone
-from simulation.study.proofs.algebra.signs import variables
+from simulation.study.proofs.exact_line import ExactLine, ReadsBounds
 from simulation.study.proofs.following import Follower
 from simulation.study.proofs.pieces import Piece
 from simulation.study.proofs.symbolic.arrays import Array, ReadsOrder
+from simulation.study.proofs.symbolic.origins import is_trusted, module_of
 from simulation.study.proofs.symbolic.symbols import (
     Arithmetic,
     Symbol,
@@ -26,10 +28,6 @@ from simulation.study.proofs.symbolic.symbols import (
     fraction_of,
     is_short,
 )
-
-
-class ReadsBounds(BaseException):
-    """The rule looks at the space's bounds, so a proof can only be about reports within them."""
 
 
 class ReadsPredictions(BaseException):
@@ -42,6 +40,7 @@ class Setting:
     or predictions."""
 
     mechanism: Mechanism
+    problem: Problem = field(compare=False)
     n: int
     is_bounded: bool
     # A tolerance that the rule uses, in words, and whether to trace the rule as it shrinks to 0.
@@ -52,16 +51,19 @@ class Setting:
     has_predictions: bool = False
     # Whether a constant is no short fraction, and so perhaps stands for an irrational number.
     is_rounded: bool = False
+    # Whether `estimate` is traced in place of the rule. The reports then stand for the predictions.
+    is_of_advice: bool = False
+    # For the ratio, the most predictions that are wrong. None allows all of them.
+    wrong: int | None = None
 
     @cached_property
     def example_advice(self) -> Any:
         """What a built-in `estimate` gives, if the proof can take that as any point or points."""
         rule = self.mechanism
         is_given = isinstance(rule, WithPoint) and rule.point is not None
-        is_built_in = all(
-            method.__module__.startswith(OWN_PACKAGES) for method in (rule.estimate, rule.advice)
-        )
-        if is_given or self.has_predictions or not is_built_in:
+        methods = (getattr(method, "__func__", None) for method in (rule.estimate, rule.advice))
+        is_built_in = all(is_trusted(module_of(method)) for method in methods)
+        if is_given or self.has_predictions or self.is_of_advice or not is_built_in:
             return None
         return rule.estimate(np.linspace(0, 1, self.n)[:, None])
 
@@ -111,34 +113,23 @@ class Setting:
             "Arithmetic is that of real numbers, without the rounding of floats.",
             "One agent lies at a time, and pays its expected distance to the nearest facility.",
         ]
-        if self.hints:
+        if self.hints and self.wrong is not None:
+            sentences.append(
+                "The predictions that are not wrong are exact, but the verdict on lies covers all "
+                "predictions."
+            )
+        elif self.hints:
             sentences.append("The predictions may be anything, however wrong.")
         return sentences
 
 
-class _ExactLine(Euclidean):
-    """The line, with its k-median by the plain definition, and with bounds only if it is given them."""
-
-    def __init__(self, bounds: list[float]) -> None:
-        self.dimensions = 1
-        if bounds:
-            super().__init__(bounds)
-
-    def __getattr__(self, name: str) -> Any:
-        raise ReadsBounds if name in ("low", "high") else AttributeError(name)
-
-    def k_median(self, points: Any, k: int) -> Solution:
-        ordered, best = np.sort(points, axis=0), None
-        for cuts in combinations_with_replacement(range(len(points)), k - 1):
-            runs = [ordered[start:end] for start, end in pairwise((0, *cuts, len(points)))]
-            centres = [lower_median(run) if len(run) else ordered[0] for run in runs]
-            cost = sum(
-                np.abs(run - centre).sum() for run, centre in zip(runs, centres, strict=True)
-            )
-            if best is None or cost < best.cost:
-                best = Solution(np.stack(centres), cost, True, cost)
-        assert best is not None
-        return best
+def advice_lottery(rule: Mechanism, predictions: Any) -> Lottery:
+    """The points of `estimate` as the outcomes of a lottery, so that it is traced as a rule is."""
+    advice = rule.estimate(predictions)
+    points = getattr(advice, "centres", advice).reshape(-1, 1, 1)
+    # No two sets of these chances have the same sum, so the lottery tells which point is which.
+    chances: Any = [Fraction(2**at, 2 ** len(points) - 1) for at in range(len(points))]
+    return Lottery(np.repeat(points, rule.facility_count, axis=1), chances)
 
 
 def traced(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
@@ -161,9 +152,14 @@ def traced(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
 class _Tracer:
     def __init__(self, setting: Setting) -> None:
         bounds = setting.space.bounds if setting.is_bounded else []
-        self._setting, self._rule = setting, setting.twin(_ExactLine(bounds))
+        self._setting, self._rule = setting, setting.twin(ExactLine(bounds))
         self.met_rounded_constant = not all(is_short(fraction_of(bound)) for bound in bounds)
-        self.follower = Follower(self._rule)
+        self.follower = Follower(self._rule, self._answer)
+
+    def _answer(self, reports: Any, predictions: Any) -> Any:
+        if self._setting.is_of_advice:
+            return advice_lottery(self._rule, reports)
+        return self._rule.place(reports, predictions)
 
     def piece(self, case: Case) -> Piece:
         setting, rule, unit = self._setting, self._rule, self._setting.variables[0]
@@ -178,16 +174,18 @@ class _Tracer:
 
         reports = column(range(1, setting.n + 1), "reports")
         predictions = column(setting.hints, "predictions")
+        hidden = Unavailable(case, ReadsPredictions())
         if not setting.has_predictions:
             predictions.entries = np.empty((setting.n, 1), object)
-            predictions.entries.fill(Unavailable(case, ReadsPredictions()))
+            predictions.entries.fill(hidden)
 
         def advice(points: Any) -> Any:
-            if points is not predictions or (example := setting.example_advice) is None:
+            is_given = points is predictions and all(each is hidden for each in points.entries.flat)
+            if not is_given or (example := setting.example_advice) is None:
                 return rule.estimate(points)
             centres: Any = column(setting.hints)
             if isinstance(example, Solution):
-                unknown: Any = Unavailable(case, ReadsPredictions())
+                unknown: Any = hidden
                 return Solution(centres, unknown, unknown, unknown)
             return centres.reshape(example.shape)
 

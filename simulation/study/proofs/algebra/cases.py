@@ -1,10 +1,11 @@
 """Running code on unknown numbers, once for each way in which its comparisons can come out."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cache
 from math import gcd, lcm
 from typing import TypeVar
 
-from flint import fmpq_mpoly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from simulation.study.proofs.algebra.cones import Condition, Cone, Form, negated
 
@@ -24,11 +25,30 @@ class Work:
     def __init__(self, limit: float, tick: Callable[[int], None]) -> None:
         self.left, self._tick = limit, tick
 
+    def share(self, share: float) -> "Work":
+        """A further budget, of this share of what is left."""
+        return Work(share * self.left, self._tick)
+
     def spend(self, steps: int) -> None:
         self.left -= steps
         self._tick(steps)
         if self.left < 0:
             raise Undecided("the work limit was reached")
+
+
+@cache
+def variables(count: int) -> tuple[Polynomial, ...]:
+    return tuple(fmpq_mpoly_ctx.get(("x", count), "lex").gens())
+
+
+def in_weights(cone: Cone) -> list[Polynomial]:
+    """Each coordinate of a point, from the weights of the cone's rays and then of its lines."""
+    edges = *cone.rays, *cone.lines
+    weights = variables(len(edges))
+    return [
+        sum([x * weight for x, weight in zip(axis, weights, strict=True) if x], 0 * weights[0])
+        for axis in zip(*edges, strict=True)
+    ]
 
 
 def linear_form(polynomial: Polynomial) -> Form:
@@ -74,12 +94,26 @@ class Case:
             return 1 if self.is_positive(polynomial) else -self.is_positive(-polynomial)
         constant, factors = polynomial.factor()
         self.work.spend(100 + 10 * len(polynomial))
-        if any(factor.total_degree() > 1 for factor, _ in factors):
-            raise self.stop(Undecided("it compares quantities that are not linear in the reports"))
         sign = 1 if constant > 0 else -1
         for factor, power in factors:
-            sign *= self.sign(factor) ** int(power)
+            is_linear = factor.total_degree() == 1
+            sign *= (self.sign if is_linear else self._sign_by_coefficients)(factor) ** int(power)
         return sign
+
+    def _sign_by_coefficients(self, polynomial: Polynomial) -> int:
+        """If its coefficients in the weights of the rays have one sign, it is 0 only on whole faces."""
+        # Within a face, every ray of that face can be given a positive weight.
+        for form, relation in self.cone.conditions:
+            if relation == ">=" and self.cone.signs(form)[0]:
+                self._choose(form, (form, ">"), (negated(form), ">="))
+        images, degree = in_weights(self.cone), polynomial.total_degree()
+        terms = {(degree - sum(powers), *powers[1:]): x for powers, x in polynomial.terms()}
+        image = polynomial.context().from_dict(terms).compose(*images, ctx=images[0].context())
+        self.work.spend(100 + len(image) * len(polynomial))
+        signs = {1 if coefficient > 0 else -1 for coefficient in image.coeffs()}
+        if len(signs) > 1 or max(image.degrees()[len(self.cone.rays) :], default=0) > 0:
+            raise self.stop(Undecided("it compares quantities that are not linear in the reports"))
+        return sum(signs)
 
     def at_least_zero(self, polynomial: Polynomial) -> bool:
         """For code to which the answer does not matter at exactly 0. Both branches then include it."""
@@ -94,6 +128,14 @@ class Case:
             else:
                 self._answers[key] = not negative
         return self._answers[key]
+
+    def greatest(self, values: Sequence[Polynomial]) -> Polynomial:
+        """Of linear values. The likeliest goes first, since each close contest takes a case."""
+        self.work.spend(len(values) * len(point := self.cone.inner_point))
+        best, *rest = sorted(values, key=lambda each: each(*point), reverse=True)
+        for rival in rest:
+            best = best if self.at_least_zero(best - rival) else rival
+        return best
 
     def comes_first(self, lead: Polynomial) -> bool:
         """Whether a sort puts a value ahead of one that is `lead` greater. A tie goes both ways."""

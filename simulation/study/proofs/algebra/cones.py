@@ -68,6 +68,45 @@ class Cone:
         values = [value(form, ray) for ray in self.rays]
         return max(values) > 0, min(values) < 0
 
+    def contains(self, other: "Cone") -> bool:
+        """Whether this cone, with all of its border, holds the other one."""
+        # Most cones that do not fit fail at one point, which is far quicker to try.
+        for form, relation in self.conditions:
+            height = value(form, other.inner_point)
+            if height < 0 or (height and relation == "=="):
+                return False
+        return all(
+            not negative and not (positive and relation == "==")
+            for form, relation in self.conditions
+            for positive, negative in [other.signs(form)]
+        )
+
+    def projected(self, size: int, kept: Sequence[int]) -> "Cone":
+        """The closed cone of the values that the unit and the `kept` coordinates take.
+
+        Its conditions are the edges of the dual cone: of the forms that are nowhere negative on it.
+        """
+        axes = 0, *kept
+
+        def as_condition(edge: Vector, relation: Relation) -> Condition:
+            return tuple(
+                (at + 1, edge[axis]) for at, axis in enumerate(axes) if edge[axis]
+            ), relation
+
+        # The dual has no use for its unit.
+        conditions = [as_condition(line, "==") for line in self.lines]
+        conditions += [as_condition(ray, ">=") for ray in self.rays]
+        dual = Cone.whole(len(axes) + 1, range(1, len(axes) + 1)).within(conditions)
+        assert dual is not None
+        edges: list[tuple[Vector, Relation]] = [(line, "==") for line in dual.lines]
+        edges += [(ray, ">=") for ray in dual.rays if not ray[0]]
+        cone = Cone.whole(size, kept).within(
+            (tuple((axis, x) for axis, x in zip(axes, edge[1:], strict=True) if x), relation)
+            for edge, relation in edges
+        )
+        assert cone is not None
+        return cone
+
     def within(self, conditions: Iterable[Condition]) -> "Cone | None":
         """The part that meets all the conditions, or None if that is empty."""
         cone: Cone | None = self

@@ -7,14 +7,12 @@ asking again either settles the matter or leads to a positive point.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations, islice
 from random import Random
 
 import numpy as np
-from flint import fmpq_mpoly_ctx
 
-from simulation.study.proofs.algebra.cases import Polynomial, Work
+from simulation.study.proofs.algebra.cases import Polynomial, Work, in_weights, variables
 from simulation.study.proofs.algebra.cones import Cone, Vector
 
 # Halvings that are compared before one is made.
@@ -22,11 +20,6 @@ MOST_EDGES = 12
 SAMPLES = 24
 # Positive terms that are tried for a cusp, in a polynomial of at most so many terms.
 CUSP_TERMS, CUSP_LENGTH = 4, 2000
-
-
-@cache
-def variables(count: int) -> tuple[Polynomial, ...]:
-    return tuple(fmpq_mpoly_ctx.get(("x", count), "lex").gens())
 
 
 def weighted(rays: Sequence[Vector], weights: Sequence[int]) -> Vector:
@@ -37,14 +30,9 @@ class Chart:
     """Rewrites polynomials in the weights of a cone's rays and then of its lines."""
 
     def __init__(self, cone: Cone, work: Work) -> None:
-        self._cone, self._work, edges = cone, work, (*cone.rays, *cone.lines)
-        weights = variables(len(edges))
-        self._context = weights[0].context()
-        self._images = [
-            sum([x * weight for x, weight in zip(axis, weights, strict=True) if x], 0 * weights[0])
-            for axis in zip(*edges, strict=True)
-        ]
-        work.spend(20 + len(edges) * len(edges[0]))
+        self._cone, self._work, self._images = cone, work, in_weights(cone)
+        self._context = self._images[0].context()
+        work.spend(20 + self._context.nvars() * len(self._images))
 
     def __call__(self, polynomial: Polynomial) -> Polynomial:
         image = polynomial.compose(*self._images, ctx=self._context)

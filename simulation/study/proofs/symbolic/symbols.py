@@ -306,7 +306,11 @@ class Unavailable:
         raise self._case.stop(self._trouble)
 
     def _spread(self, other: Any = 0) -> Any:
-        return self if isinstance(other, Symbol | Real | np.bool_) else self.refuse()
+        """A result is as unavailable. Other trouble than `Undecided` asks for a new run at once."""
+        spreads = isinstance(self._trouble, Undecided) and isinstance(
+            other, Symbol | Real | np.bool_
+        )
+        return self if spreads else self.refuse()
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _spread
     __neg__ = __abs__ = __rtruediv__ = __pow__ = __bool__ = __float__ = __int__ = refuse
