@@ -76,8 +76,7 @@ def _print_proofs(findings: Findings, destination: Destination) -> None:
     for run in runs:
         _print_details(run, destination, is_only=len(runs) == 1, told=told)
     _print_worst_cases(runs, destination)
-    saved = "The summary, table.tex" if "wrong" in runs[0] else "The summary"
-    terminal.print_line(f"\n{saved} and the examples are in {destination.folder}")
+    terminal.print_line(f"\nThe summary, table.tex and the examples are in {destination.folder}")
 
 
 def _print_details(

@@ -56,13 +56,13 @@ def worst_case_table(summary: Summary) -> ResultTable:
     )
 
 
-def proof_table(summary: Summary, unbounded: str = "unbounded") -> ResultTable:
+def proof_table(summary: Summary) -> ResultTable:
     """With a few numbers of wrong predictions, each has a column. With more, each has a row."""
     runs = summary["runs"]
     counts = list(dict.fromkeys(run["wrong"] for run in runs if "wrong" in run))
     columns = ["mechanism", "strategyproof", "n"]
     rows = [[str(run[key]) for key in columns] for run in runs]
-    ratios = [_proven_ratio(run).replace("unbounded", unbounded) for run in runs]
+    ratios = [proven_ratio(run) for run in runs]
     if not counts:
         columns.append("worst ratio")
         rows = [[*row, ratio] for row, ratio in zip(rows, ratios, strict=True)]
@@ -105,7 +105,7 @@ def _side_by_side(rows: list[list[str]], ratios: list[str], width: int) -> list[
     return [[*row, *cells] for (_, *row), cells in joined.items()]
 
 
-def _proven_ratio(run: dict[str, Any]) -> str:
+def proven_ratio(run: dict[str, Any]) -> str:
     if run["ratio_approximate"]:
         return f"≈ {run['ratio_approximate']:.6g}"
     return f"≤ {run['ratio_upper_bound']}" if run["ratio_upper_bound"] else run["ratio"] or "–"

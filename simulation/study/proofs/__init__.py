@@ -6,7 +6,9 @@ from importlib.util import find_spec
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from mechanisms.base import Mechanism
 from mechanisms.errors import InputError
+from mechanisms.problem import Problem
 from scenarios import limits
 from scenarios.loading import load_scenario
 from scenarios.world import World
@@ -47,8 +49,8 @@ def prove(
     n : int or iterable of int
         The numbers of agents. A proof says nothing about any other number.
     overrides : dict, optional
-        Scenario keys: a parameter such as "mechanisms.k", or "space.bounds" to allow only reports
-        within them.
+        Scenario keys: a parameter such as "mechanisms.k", "objective" for the ratio of the maximum
+        cost, or "space.bounds" to allow only reports within them.
     wrong : int or iterable of int, optional
         Find the worst ratio if at most so many predictions are wrong, and the others exact. With 0
         that is the consistency. By default all may be wrong, which gives the robustness. A rule's
@@ -65,7 +67,7 @@ def prove(
         "strategyproof" is "proven", "refuted" or "undecided". Its "ratio" is the worst case under
         honest reports as text, such as "7/3" or "unbounded". If that is None, "ratio_approximate"
         or "ratio_upper_bound" may say what is known. `save` writes each example as a scenario, and
-        with `wrong` also the table, as table.tex.
+        the table as table.tex.
 
     Raises
     ------
@@ -92,7 +94,7 @@ def prove(
         raise InputError("name at least one mechanism, with --mechanism NAME, and one n")
     if not 0 < work < math.inf:
         raise InputError("work must be a positive number")
-    counts = list(wrong) if isinstance(wrong, Iterable) else [wrong]
+    counts = list(dict.fromkeys(wrong)) if isinstance(wrong, Iterable) else [wrong]
     if not counts:
         raise InputError("wrong is empty; give at least one number of wrong predictions")
     questions = [
@@ -122,22 +124,19 @@ def prove(
                 runs[-1]["audit"] = audits[key]
             _tick(1 - done)
             done = 0.0
-    if wrong is not None:
-        table = proof_table({"runs": runs}, unbounded="∞")
-        files["table.tex"] = latex_of(table).encode()
+    files["table.tex"] = latex_of(proof_table({"runs": runs})).encode()
     return Findings(proof_table, {"runs": runs}, files)
 
 
-def consistency_and_robustness(
-    rule: Any, n: int, overrides: Mapping[str, Any], work: float = 1
-) -> tuple[str | None, str | None]:
-    """The exact worst ratios with perfect predictions, and with any. None is not proven.
-
-    Both are about one rule, so its δ does not follow the number of wrong predictions here.
-    """
-    keys = {"predictor.delta": 0.0, **overrides}
-    perfect, any_at_all = prove([rule], n, keys, wrong=[0, n], work=work).summary()["runs"]
-    return perfect["ratio"], any_at_all["ratio"]
+def obstacle_in(problem: Problem, mechanism: Mechanism) -> str | None:
+    """Why no proof can be about this problem, if that is so."""
+    if "line" not in problem.space.kinds:
+        return f"proofs are about the line, not {problem.space.title}"
+    if getattr(problem, "sites", None) is not None:
+        return "proofs let facilities stand anywhere, and know no candidate sites"
+    if problem.k + len(problem.existing) != mechanism.facility_count:
+        return "proofs know no existing facilities but those that the rule itself places"
+    return None
 
 
 def _on_the_line(rule: Any, n: int, wrong: int | None, overrides: Mapping[str, Any]) -> World:
@@ -154,8 +153,9 @@ def _on_the_line(rule: Any, n: int, wrong: int | None, overrides: Mapping[str, A
             delta = wrong / n if 2 * wrong < n else GREATEST_DELTA
             scenario = load_scenario(scenario, {"predictor.delta": delta})
     world = World.of(scenario)
-    if "line" not in (space := world.population.space).kinds:
-        raise InputError(f"proofs are about the line, not {space.title}; use audit there")
+    (mechanism,) = world.mechanisms.values()
+    if obstacle := obstacle_in(world.problem(mechanism), mechanism):
+        raise InputError(f"{obstacle}; use audit there")
     return world
 
 
@@ -167,6 +167,7 @@ def _described(
     run = {
         "mechanism": next(iter(world.mechanisms)),
         "parameters": verdict.parameters,
+        "objective": setting.problem.objective.name,
         "n": setting.n,
         **({} if setting.wrong is None else {"wrong": setting.wrong}),
         "strategyproof": verdict.strategyproof,

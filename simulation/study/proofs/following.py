@@ -94,9 +94,9 @@ class Follower:
             case.stop(error)
         trouble, objection = case.trouble, watch and watch.objection()
         if objection and not isinstance(trouble, Undecided):
-            raise Undecided(_explained(*objection))
+            raise Undecided(explained(*objection))
         if isinstance(trouble, Exception | Undecided):
-            raise Undecided(_explained(_cause(trouble), watch and watch.place_of(trouble)))
+            raise Undecided(explained(_cause(trouble), watch and watch.place_of(trouble)))
         if trouble:
             raise trouble
         return piece
@@ -133,7 +133,7 @@ def _cause(trouble: BaseException) -> str:
     )
 
 
-def _explained(reason: str, place: str | None) -> str:
+def explained(reason: str, place: str | None, usual_advice: str = USUAL_ADVICE) -> str:
     """A reason is a cause, and after a semicolon what to write instead. Built-in rules need no more."""
     cause, _, advice = reason.partition("; ")
-    return f"{cause} ({place}); {advice or USUAL_ADVICE}" if place else cause
+    return f"{cause} ({place}); {advice or usual_advice}" if place else cause

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -27,6 +28,8 @@ from simulation.study.proofs.tracing import Setting, advice_lottery, traced
 
 # Points of a piece to try, since rounding can push one out of it; and examples to try.
 CHECKED_POINTS, TRIED_EXAMPLES = 4, 40
+# Far above what rounding does to a cost, relative to the positions.
+FLOAT_ERROR = 1e-13
 Point = list[Fraction]
 
 
@@ -53,7 +56,11 @@ def require_the_same_on_floats(setting: Setting, pieces: list[Piece], work: Work
             if _matches(setting, rule, piece, point):
                 break
         else:
-            raise Undecided("on floats it does not act as it does on exact numbers")
+            reports = ", ".join(map(str, _exact(point)[1 : setting.n + 1]))
+            raise Undecided(
+                f"on floats it does not act as it does on exact numbers, as for the reports {reports}; "
+                "avoid comparisons that rounding decides, such as 2/3 >= 1 - 1/3"
+            )
 
 
 def _matches(setting: Setting, rule: Any, piece: Piece, point: Vector) -> bool:
@@ -92,6 +99,16 @@ def _floats(point: Point) -> Floats:
     return np.array(point, float)[:, None]
 
 
+class SlightLie(Lie):
+    """It pays in exact arithmetic. So on floats its gain may be too slight for a search to trust."""
+
+    @cached_property
+    def gain(self) -> float:
+        honest, lying = self.costs
+        size = np.abs([*self.profile, *self.instance.homes, honest]).max()
+        return gain if (gain := float((honest - lying).min())) > FLOAT_ERROR * size else 0.0
+
+
 @dataclass(frozen=True)
 class Examples:
     """Makes instances of a `world` with one mechanism from exact points."""
@@ -99,12 +116,12 @@ class Examples:
     world: World
     setting: Setting
 
-    def lie(self, gain: Gain) -> tuple[Lie, dict[str, Any]] | None:
+    def lie(self, gain: Gain, kind: type[Lie] = Lie) -> tuple[Lie, dict[str, Any]] | None:
         """The simplest of these lies that also pays on floats, and its numbers as exact text."""
         used = [at for at in range(1, self.setting.n + 2) if at != gain.lie]
         for point in self._simplest_first(gain.points):
             agent, report = used.index(gain.home), _floats([point[gain.lie]])
-            if (lie := Lie(self._instance(point, used), [agent], report)).gain:
+            if (lie := kind(self._instance(point, used), [agent], report)).gain:
                 exact = {"locations": [point[at] for at in used], "reports": [point[gain.lie]]}
                 return lie, {key: list(map(str, values)) for key, values in exact.items()}
         return None

@@ -112,6 +112,7 @@ class Setting:
             f"Homes and reports lie {where}.",
             "Arithmetic is that of real numbers, without the rounding of floats.",
             "One agent lies at a time, and pays its expected distance to the nearest facility.",
+            f"The social cost is the {self.problem.objective.distance_words}.",
         ]
         if self.hints and self.wrong is not None:
             sentences.append(
@@ -180,9 +181,10 @@ class _Tracer:
             predictions.entries.fill(hidden)
 
         def advice(points: Any) -> Any:
-            is_given = points is predictions and all(each is hidden for each in points.entries.flat)
-            if not is_given or (example := setting.example_advice) is None:
+            if (example := setting.example_advice) is None:
                 return rule.estimate(points)
+            if points is not predictions or any(each is not hidden for each in points.entries.flat):
+                hidden.refuse()
             centres: Any = column(setting.hints)
             if isinstance(example, Solution):
                 unknown: Any = hidden

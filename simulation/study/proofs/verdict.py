@@ -3,15 +3,20 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
+from mechanisms.base import Mechanism
+from mechanisms.trust import trust_in
 from scenarios.world import World
 from simulation.study.audit.lies import Lie
 from simulation.study.proofs.algebra.cases import Undecided, Work
 from simulation.study.proofs.exactness import Ratio, ratio_of
+from simulation.study.proofs.following import explained
 from simulation.study.proofs.lies import gains
 from simulation.study.proofs.pieces import Piece, with_ties_absorbed
-from simulation.study.proofs.replay import Examples, checked_pieces
+from simulation.study.proofs.replay import Examples, SlightLie, checked_pieces
+from simulation.study.proofs.symbolic.watch import first_line
 from simulation.study.proofs.tracing import Setting, traced
 
 # Steps of `Work` for the question of lies. The ratio gets what that leaves of a smaller budget, and
@@ -83,10 +88,18 @@ def _settle_lies(verdict: Verdict, world: World, work: Work, earlier: list[Verdi
             return
         verdict.lie = _lie(Examples(world, verdict.setting), verdict.pieces, work)
     except Undecided as stop:
-        verdict.reason = str(stop)
+        verdict.reason = _with_a_line(str(stop), verdict.setting.mechanism)
     if verdict.setting.tolerance and verdict.strategyproof != "proven":
         with suppress(Undecided):
             _try_without_tolerance(verdict, world, work)
+
+
+def _with_a_line(reason: str, rule: Mechanism) -> str:
+    """Trouble with no line of its own is put down to the whole of a user's rule."""
+    if ", line " in reason:
+        return reason
+    place = None if trust_in(rule).original else first_line(rule)
+    return explained(reason, place, "try fewer agents or more work, and sort the reports first")
 
 
 def _try_without_tolerance(verdict: Verdict, world: World, work: Work) -> None:
@@ -95,7 +108,7 @@ def _try_without_tolerance(verdict: Verdict, world: World, work: Work) -> None:
     if lie := _lie(Examples(world, setting), with_ties_absorbed(pieces, work), work):
         verdict.lie, verdict.reason = lie, None
         return
-    found = "the lie exists" if verdict.lie else f"{verdict.reason}, and a lie can exist"
+    found = "the lie exists" if verdict.lie else f"{verdict.reason}. A lie can exist"
     verdict.reason = (
         f"{found} only through {verdict.setting.tolerance}; "
         "with exact comparisons in its place, no lie pays"
@@ -103,12 +116,16 @@ def _try_without_tolerance(verdict: Verdict, world: World, work: Work) -> None:
 
 
 def _lie(examples: Examples, pieces: list[Piece], work: Work) -> tuple[Lie, dict[str, Any]] | None:
-    alarms = 0
-    for alarms, gain in enumerate(gains(examples.setting, pieces, work), start=1):
+    slight = []
+    for gain in islice(gains(examples.setting, pieces, work), MOST_FALSE_ALARMS):
         if found := examples.lie(gain):
             return found
-        if alarms == MOST_FALSE_ALARMS:
-            break
-    if alarms:
-        raise Undecided("a lie may pay in exact arithmetic, but no example of it pays on floats")
+        slight.append(gain)
+    if found := next(filter(None, (examples.lie(gain, SlightLie) for gain in slight)), None):
+        return found
+    if slight:
+        raise Undecided(
+            "a lie may pay in exact arithmetic, but no example of it pays on floats; "
+            "write each constant as a short fraction"
+        )
     return None

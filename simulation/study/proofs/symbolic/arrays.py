@@ -260,6 +260,8 @@ def applied(arithmetic: Arithmetic, function: Any, /, *arguments: Any, **options
         return _each_entry(arithmetic, function, *arguments)
     if name in ("concatenate", "vstack", "hstack", "append"):
         return _joined(arithmetic, function, arguments, options)
+    if name.startswith("nan") and name[3:] in ALONG_AN_AXIS and has_symbols(first):
+        return _without_nan(as_array(arithmetic, first), name[3:], *arguments[1:], **options)
     if name in ALONG_AN_AXIS:
         array = as_array(arithmetic, first if arguments else options.pop("a"))
         return _along_an_axis(array, name, *arguments[1:], **options)
@@ -356,6 +358,15 @@ def _along_an_axis(array: Array, name: str, *arguments: Any, **options: Any) -> 
     else:
         result = getattr(np, name)(entries, axis=axis, **options)
     return array.like(result, None if across else array.crowd)
+
+
+def _without_nan(array: Array, name: str, *arguments: Any, **options: Any) -> Any:
+    """Such as `nanmedian`."""
+    if np.isnan(array).any():
+        if arguments or options or name.startswith(("arg", "cum")):
+            raise TypeError(f"numpy.nan{name} of an array with gaps")
+        array = array.ravel()[~np.isnan(array.ravel())]
+    return _along_an_axis(array, name, *arguments, **options)
 
 
 ALONG_AN_AXIS = {

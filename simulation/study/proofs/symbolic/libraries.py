@@ -3,6 +3,7 @@
 import collections
 import math
 import statistics
+import warnings
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial, reduce
@@ -28,6 +29,7 @@ from simulation.study.proofs.symbolic.containers import (
     unordered,
 )
 from simulation.study.proofs.symbolic.definitions import in_order
+from simulation.study.proofs.symbolic.kinds import ABOUT_TYPES
 from simulation.study.proofs.symbolic.symbols import Arithmetic, Symbol, Unavailable, is_numpy
 
 
@@ -35,7 +37,7 @@ class StandIn:
     """Has the attributes of the `real` function or class, but is called by another definition."""
 
     def __init__(self, real: Any, definition: Callable[..., Any]) -> None:
-        self._real, self._definition = real, definition
+        self.real, self._definition = real, definition
         if real is float or real is np.float64:
             # NumPy takes anything with this attribute for a dtype.
             self.dtype = np.dtype(float)
@@ -44,16 +46,31 @@ class StandIn:
         return self._definition(*arguments, **options)
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._real, name)
+        return getattr(self.real, name)
 
     def __eq__(self, other: Any) -> bool:
-        return bool(self._real == getattr(other, "_real", other))
+        return bool(self.real == (other.real if isinstance(other, StandIn) else other))
+
+    def __or__(self, other: Any) -> Any:
+        return self.real | (other.real if isinstance(other, StandIn) else other)
+
+    __ror__ = __or__
+
+    def __mro_entries__(self, _: Any) -> tuple[Any]:
+        return (self.real,)
 
 
 def full_name(function: Any) -> str:
     """Such as "scipy.rankdata". Where in its package a function lives changes with the version."""
     package = (getattr(function, "__module__", None) or "").partition(".")[0]
     return f"{package}.{getattr(function, '__qualname__', '')}"
+
+
+def is_output(function: Any) -> bool:
+    """Whether it only prints, logs or warns, so that a proof can leave it out."""
+    package, *_, name = full_name(function).split(".")
+    is_logged = package == "logging" and name in ("debug", "info", "warning", "error")
+    return is_logged or function is print or function is warnings.warn
 
 
 def stand_in(arithmetic: Arithmetic, function: Any) -> Any:
@@ -254,7 +271,7 @@ ALWAYS: dict[str, Callable[..., Any]] = {
         min: partial(_extreme, min),
         max: partial(_extreme, max),
         sum: lambda _, values, start=0: sum(unordered(values), start),
-        print: lambda *_, **options: None,
+        **ABOUT_TYPES,
         set: exact_set,
         frozenset: partial(exact_set, kind=frozenset),
         dict: lambda _, *items, **more: ExactDict(*items, **more),

@@ -1,7 +1,8 @@
 """Which modules are a user's, and which libraries act alike on every call."""
 
+import sys
 from functools import cache
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 from mechanisms.rule import OWN_PACKAGES
@@ -17,6 +18,11 @@ TRUSTED_CODE = (
     *(f"{name}." for name in (*PURE_MODULES, "scipy", "pydantic", "contextlib", "importlib")),
     "namedtuple_",
 )
+
+
+def is_cache(value: Any) -> bool:
+    """Whether it is a function under `functools.cache` or `lru_cache`."""
+    return type(value) is type(is_trusted)
 
 
 def module_of(value: Any) -> str:
@@ -35,3 +41,20 @@ def is_trusted(module: str) -> bool:
 def is_pure(module: str) -> bool:
     is_listed = any(f"{module}.".startswith(f"{name}.") for name in PURE_MODULES)
     return is_listed and "random" not in module
+
+
+def is_a_users(kind: type) -> bool:
+    package = kind.__module__.partition(".")[0]
+    return not is_trusted(kind.__module__) and package not in sys.stdlib_module_names
+
+
+def is_written_out(member: Any) -> bool:
+    """Whether it is a method from a user's file, and not one that a library has made."""
+    return isinstance(member, FunctionType) and not (
+        is_trusted(module_of(member)) or is_generated(member.__code__)
+    )
+
+
+def is_generated(code: CodeType) -> bool:
+    """Whether `dataclass` wrote this method."""
+    return code.co_qualname.startswith("__create_fn__.")

@@ -3,7 +3,8 @@
 import builtins
 import dis
 import inspect
-import sys
+import logging
+import warnings
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
@@ -17,8 +18,16 @@ import numpy as np
 
 from mechanisms.base import Mechanism
 from mechanisms.rule import OWN_PACKAGES
-from simulation.study.proofs.symbolic.libraries import ON_SYMBOLS, full_name
-from simulation.study.proofs.symbolic.origins import is_pure, is_trusted, module_of
+from simulation.study.proofs.symbolic.kinds import ABOUT_TYPES
+from simulation.study.proofs.symbolic.libraries import ON_SYMBOLS, full_name, is_output
+from simulation.study.proofs.symbolic.origins import (
+    is_a_users,
+    is_cache,
+    is_pure,
+    is_trusted,
+    is_written_out,
+    module_of,
+)
 
 PURE_BUILTINS = {
     *("abs", "all", "any", "bool", "dict", "divmod", "enumerate", "filter", "float", "frozenset"),
@@ -35,6 +44,7 @@ TELLING = {
 ARRAY_INSIDES = {
     *("dtype", "itemsize", "nbytes", "flags", "base", "view", "tobytes", "data", "attrgetter"),
 }
+HARMLESS_SPECIALS = {"__init__", "__getitem__", "__name__"}
 CONSTANTS = (int, float, str, range, Fraction, np.generic, np.dtype, type(None), Enum, EnumType)
 COLLECTIONS = (list, tuple, set, frozenset, deque)
 CLASS_MACHINERY = ("__", "model_", "_abc")
@@ -76,16 +86,17 @@ class Reach:
         for at, step in enumerate(steps):
             name, line = step.argval, step.positions and step.positions.lineno
             place = f"{code.co_filename}, line {line}"
-            if step.opname in ("MATCH_CLASS", "MATCH_MAPPING", "MATCH_SEQUENCE"):
+            if step.opname in ("MATCH_CLASS", "MATCH_MAPPING"):
                 self.refuse("it tests a type; use if and else on the values", place)
-            elif step.opname == "IS_OP" and steps[at - 1].argrepr != "None":
+            elif step.opname == "IS_OP" and steps[at - 1].argrepr not in ("None", "True", "False"):
                 self.refuse("it compares objects with `is`; use == or compare indices", place)
             elif step.opname in ("STORE_GLOBAL", "DELETE_GLOBAL"):
                 self.refuse(f"it changes the global {name}; use a local variable", place)
             elif step.opname == "IMPORT_NAME":
                 self._note_import(frame, name, steps[at - 2].argval, place)
             elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and name != "__name__":
-                self.note(frame.f_globals.get(name, vars(builtins).get(name)), name, place)
+                value = frame.f_globals.get(name, vars(builtins).get(name))
+                self.note(_as_rewritten(value) if is_rewritten else value, name, place)
             elif step.opname in ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR", "IMPORT_FROM"):
                 self._note_name(name, place)
                 if name in ARRAY_INSIDES and not is_rewritten:
@@ -104,7 +115,7 @@ class Reach:
     def _note_name(self, name: str, place: str) -> None:
         if name in DRAWING:
             self.refuse(f"it uses {name}; return a Lottery of all the outcomes instead", place)
-        elif name in TELLING or (name.startswith("__") and name != "__init__"):
+        elif name in TELLING or (name.startswith("__") and name not in HARMLESS_SPECIALS):
             self._refuse_use(name, place)
 
     def _refuse_use(self, name: str, place: str) -> None:
@@ -126,7 +137,9 @@ class Reach:
             self._note_name("random", place)
         if (parts := self._parts(value, place)) is None:
             self._refuse_use(name, place)
-        self._stores.append((value, name, place, _contents(value)))
+        # The proof itself changes the filters of warnings.
+        if value is not warnings:
+            self._stores.append((value, name, place, _contents(value)))
         for part in parts or ():
             self.note(part, name, place)
 
@@ -145,6 +158,8 @@ class Reach:
             return [getattr(value, name, None) for name in sorted(self.attributes)]
         if isinstance(value, Mechanism):
             return [type(value), *vars(value).values(), value.__pydantic_private__]
+        if is_output(value) or isinstance(value, logging.Logger):
+            return ()
         if isinstance(value, MethodType):
             return [value.__func__, value.__self__]
         if isinstance(value, partial):
@@ -157,15 +172,15 @@ class Reach:
         if isinstance(value, FunctionType) and not is_trusted(module):
             self.modules.add(module)
             return [*_cells(value), value.__defaults__, value.__kwdefaults__, *vars(value).values()]
-        if isinstance(value, type) and _is_a_users(value):
+        if isinstance(value, type) and is_a_users(value):
             members = [
                 member
                 for key, member in vars(value).items()
-                if not key.startswith(CLASS_MACHINERY) or _is_written_out(member)
+                if not key.startswith(CLASS_MACHINERY) or is_written_out(member)
                 if isinstance(member, property) or not inspect.isdatadescriptor(member)
             ]
             return [*members, *value.__bases__]
-        if _is_a_users(type(value)) and hasattr(value, "__dict__"):
+        if is_a_users(type(value)) and hasattr(value, "__dict__"):
             return [type(value), *vars(value).values()]
         return () if self._is_harmless(value, module, place) else None
 
@@ -182,25 +197,15 @@ class Reach:
         return is_pure(module) or full_name(value) in ON_SYMBOLS
 
 
+def _as_rewritten(value: Any) -> Any:
+    """What is left to judge of a value for which rewritten code gets a stand-in."""
+    if is_cache(value):
+        return value.__wrapped__
+    return None if any(value is each for each in ABOUT_TYPES) else value
+
+
 def _short(module: ModuleType) -> str:
     return module.__name__.rpartition(".")[2]
-
-
-def _is_a_users(kind: type) -> bool:
-    package = kind.__module__.partition(".")[0]
-    return not is_trusted(kind.__module__) and package not in sys.stdlib_module_names
-
-
-def _is_written_out(member: Any) -> bool:
-    """Whether it is a method from a user's file, and not one that a library has made."""
-    return isinstance(member, FunctionType) and not (
-        is_trusted(module_of(member)) or is_generated(member.__code__)
-    )
-
-
-def is_generated(code: CodeType) -> bool:
-    """Whether `dataclass` wrote this method."""
-    return code.co_qualname.startswith("__create_fn__.")
 
 
 def _cells(function: FunctionType) -> list[Any]:

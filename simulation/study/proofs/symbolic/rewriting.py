@@ -8,21 +8,30 @@ modules are never changed. A function whose source cannot be found runs as it is
 import __future__
 
 import ast
+import inspect
 import linecache
 import sys
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache, partial
+from numbers import Real
 from types import CodeType, FunctionType, MethodType
 from typing import Any
 
 import numpy as np
 
-from simulation.study.proofs.symbolic.arrays import outside_array
+from simulation.study.proofs.symbolic.arrays import Array, outside_array
 from simulation.study.proofs.symbolic.containers import ExactDict
-from simulation.study.proofs.symbolic.libraries import StandIn, exact_set, stand_in
-from simulation.study.proofs.symbolic.origins import is_trusted, module_of
-from simulation.study.proofs.symbolic.symbols import Arithmetic
+from simulation.study.proofs.symbolic.kinds import are_one
+from simulation.study.proofs.symbolic.libraries import StandIn, exact_set, is_output, stand_in
+from simulation.study.proofs.symbolic.origins import (
+    is_a_users,
+    is_cache,
+    is_trusted,
+    is_written_out,
+    module_of,
+)
+from simulation.study.proofs.symbolic.symbols import Arithmetic, Symbol
 
 # A constant that holds the rewriter's place in compiled code.
 PLACEHOLDER = "<the rewriter>"
@@ -35,6 +44,7 @@ class Rewriter:
 
     def __init__(self) -> None:
         self._rewritten: dict[tuple[str, CodeType], CodeType] = {}
+        self._subclasses: dict[type, type | None] = {}
 
     def value(self, value: Any) -> Any:
         """What the rule gets in place of a value."""
@@ -42,10 +52,16 @@ class Rewriter:
             return outside_array(self.arithmetic, value)
         if not callable(value) or isinstance(value, StandIn):
             return value
+        if is_output(value):
+            return lambda *_, **options: None
         if isinstance(value, FunctionType) and not is_trusted(module_of(value)):
             return self._function(value)
         if isinstance(value, MethodType) and not is_trusted(module_of(value.__func__)):
             return MethodType(self.value(value.__func__), value.__self__)
+        if is_cache(value) and not is_trusted(module_of(value.__wrapped__)):
+            return self._past_the_cache(value)
+        if type(value) is type and is_a_users(value) and (twin := self._subclass(value)):
+            return StandIn(value, twin)
         if isinstance(value, partial):
             return partial(self.value(value.func), *value.args, **value.keywords)
         return stand_in(self.arithmetic, value)
@@ -53,7 +69,31 @@ class Rewriter:
     def set(self, members: list[Any]) -> Any:
         return exact_set(self.arithmetic, members)
 
+    def same(self, pair: list[Any]) -> bool:
+        return are_one(self.arithmetic, *pair)
+
     dict = ExactDict
+
+    def _subclass(self, kind: type) -> type | None:
+        """Python calls special methods and properties by itself, so a subclass has them rewritten."""
+        if kind not in self._subclasses:
+            members: dict[str, Any] = {}
+            for name in dir(kind):
+                member = inspect.getattr_static(kind, name)
+                if type(member) is property and is_written_out(member.fget):
+                    members[name] = member.getter(self.value(member.fget))
+                elif name.startswith("__") and is_written_out(member):
+                    members[name] = self.value(member)
+            disguise = {"__module__": kind.__module__, "__class__": kind, "__hash__": kind.__hash__}
+            twin = type(kind.__name__, (kind,), disguise | members) if members else None
+            self._subclasses[kind] = twin
+        return self._subclasses[kind]
+
+    def _past_the_cache(self, cached: Any) -> Any:
+        """A cache that outlives one run may hold what no proof has watched, so it is not asked."""
+        if (function := self.value(cached.__wrapped__)) is cached.__wrapped__:
+            return cached
+        return partial(_unchangeable_result, function)
 
     def has_made(self, code: CodeType) -> bool:
         return any(each is self for each in code.co_consts)
@@ -84,6 +124,29 @@ class Rewriter:
             for each in code.co_consts
         )
         return code.replace(co_consts=tuple(constants))
+
+
+def _unchangeable_result(function: Any, /, *arguments: Any, **options: Any) -> Any:
+    """A cache hands out one object again and again, so a change to that would be a memory."""
+
+    def frozen(value: Any) -> Any:
+        if isinstance(value, Array):
+            value.entries.flags.writeable = False
+        elif type(value) in (list, tuple):
+            return (tuple if type(value) is tuple else _FrozenList)(map(frozen, value))
+        elif not isinstance(value, Symbol | Real | str | None):
+            raise TypeError(f"a cached {type(value).__name__}")
+        return value
+
+    return frozen(function(*arguments, **options))
+
+
+class _FrozenList(list):
+    def _refuse(self, *_: Any, **options: Any) -> Any:
+        raise TypeError("a change to a cached list")
+
+    append = extend = insert = pop = remove = clear = sort = reverse = _refuse
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
 
 
 def _sources(function: FunctionType) -> Iterator[str]:
@@ -156,6 +219,9 @@ class _Rewriting(ast.NodeTransformer):
                 return _through("value", node, node)
             case ast.Subscript(ctx=ast.Load()):
                 return _through("value", node, node)
+            case ast.Compare(left, [ast.Is() | ast.IsNot() as relation], [right]):
+                same = _through("same", ast.List([left, right], ast.Load()), node)
+                return same if isinstance(relation, ast.Is) else ast.UnaryOp(ast.Not(), same)
             case ast.Set(members):
                 return _through("set", ast.List(members, ast.Load()), node)
             case ast.SetComp(member, loops):

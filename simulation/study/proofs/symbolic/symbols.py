@@ -277,11 +277,20 @@ class Symbol:
     def item(self) -> "Symbol":
         return self.typed(False)
 
+    def clip(self, low: Any, high: Any) -> Any:
+        return self.arithmetic.symbol(min(max(self, low), high)).typed(True)
+
+    def reshape(self, *shape: Any) -> np.ndarray:
+        return np.array(self, object).reshape(*shape or [1])
+
+    def astype(self, kind: Any) -> Any:
+        return self if np.dtype(kind) == float else np.array([self]).astype(kind)[0]
+
     def copy(self, *_: Any) -> "Symbol":
         return self
 
-    __int__, tolist = __trunc__, item
-    __pos__ = __copy__ = __deepcopy__ = conjugate = sum = min = max = squeeze = copy
+    __int__, tolist, ravel, flatten = __trunc__, item, reshape, reshape
+    __pos__ = __copy__ = __deepcopy__ = conjugate = sum = mean = min = max = squeeze = copy
     __float__ = _refusing(
         "it hands a position to code that works only on floats; use arithmetic, comparisons and "
         "NumPy's sorting and sums, on arrays that the rule makes itself"

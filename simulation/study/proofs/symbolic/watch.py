@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from mechanisms.base import Mechanism
-from simulation.study.proofs.symbolic.origins import is_trusted, module_of
-from simulation.study.proofs.symbolic.reach import Reach, is_generated
+from simulation.study.proofs.symbolic.origins import is_generated, is_trusted, module_of
+from simulation.study.proofs.symbolic.reach import Reach
 
 UNSTABLE_SORTS = {"argsort", "argpartition", "partition"}
 
@@ -25,9 +25,8 @@ class Watch:
     """Put `running` around every call of the rule, and then ask for the `objection`."""
 
     def __init__(self, rule: Mechanism, is_rewritten: Callable[[CodeType], bool]) -> None:
-        code = inspect.unwrap(rule.place).__code__
         # The line of the user's that last returned, and the one that last raised an exception.
-        self._returned = f"{code.co_filename}, line {code.co_firstlineno}"
+        self._returned = first_line(rule)
         self._raised: tuple[BaseException | None, str] = None, ""
         self._rule, self._is_rewritten = rule, is_rewritten
         self._reach = Reach(rule, self._returned)
@@ -101,6 +100,12 @@ class Watch:
                 "use sorted",
                 self.running_line(),
             )
+
+
+def first_line(rule: Mechanism) -> str:
+    """Where the rule's `place` begins."""
+    code = inspect.unwrap(rule.place).__code__
+    return f"{code.co_filename}, line {code.co_firstlineno}"
 
 
 def _line_of(frame: FrameType) -> str:

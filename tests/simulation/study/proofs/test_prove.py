@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 from mechanisms import MECHANISMS, Euclidean, InputError, create_mechanism
+from scenarios.world import World
 from scripts.proofs import PARAMETERS, on_the_line, records
 from simulation import play, prove
+from simulation.study.proofs.objectives import OBJECTIVES
 from tests.support import slow_except
 
 KNOWN = [
@@ -146,4 +148,49 @@ def test_bad_input_names_its_cause(arguments, cause, cli):
 def test_without_the_extra_it_says_what_to_install(monkeypatch):
     monkeypatch.setattr("simulation.study.proofs.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"\[proofs\]"):
+        prove("median", 3)
+
+
+@pytest.mark.parametrize(
+    ("rule", "n", "ratio"),
+    [
+        ("median", 5, "2"),
+        ("midrange", 4, "1"),
+        ("two-extremes", 5, "2"),
+        ("random-dictator", 4, "2"),
+        ("equal-cost", 4, "2"),
+        ({"name": "k-center", "k": 2}, 4, "1"),
+        ({"name": "second-proportional", "first": 0}, 2, "2"),
+    ],
+)
+def test_known_ratios_for_the_maximum(rule, n, ratio):
+    (run,) = prove(rule, n, {"objective": "max"}).summary()["runs"]
+    assert (run["objective"], run["ratio"]) == ("max", ratio)
+    assert run["worst_case"]["ratio"] == pytest.approx(float(Fraction(ratio)), rel=0.01)
+
+
+def test_three_facilities_by_the_product_of_gaps():
+    (run,) = prove({"name": "gap-product", "k": 3}, 4).summary()["runs"]
+    assert (run["strategyproof"], run["ratio"]) == ("proven", "5/2")
+
+
+def test_an_unknown_objective_leaves_the_ratio_open(monkeypatch):
+    monkeypatch.delitem(OBJECTIVES, "max")
+    (run,) = prove("median", 3, {"objective": "max"}).summary()["runs"]
+    assert (run["strategyproof"], run["ratio"], run["worst_case"]) == ("proven", None, None)
+    assert "but not max" in run["ratio_reason"]
+
+
+@pytest.mark.parametrize(
+    ("part", "cause"), [("sites", "candidate sites"), ("existing", "existing facilities")]
+)
+def test_a_problem_that_the_rule_does_not_show_is_refused(part, cause, monkeypatch):
+    usual = World.problem
+
+    def with_more(world, mechanism):
+        vars(problem := usual(world, mechanism))[part] = np.array([[0.25], [0.5]])
+        return problem
+
+    monkeypatch.setattr(World, "problem", with_more)
+    with pytest.raises(InputError, match=cause):
         prove("median", 3)

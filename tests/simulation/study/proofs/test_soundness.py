@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import textwrap
 from collections import Counter
 from fractions import Fraction
@@ -15,12 +16,17 @@ from scenarios import load_plugin
 from simulation import play, prove
 
 HEAD = """
+import functools
 import math
 import random
 import numpy as np
 from mechanisms import Lottery, Mechanism
 
 CALLS = []
+
+@functools.cache
+def remembered():
+    return []
 
 class Tried(Mechanism):
     spaces = ("line",)
@@ -77,33 +83,64 @@ def test_a_hidden_lie_is_found_and_replays(body, tmp_path):
 
 
 CHEATS = "\nreturn [[s.mean() if cheats else s[1]]]"
+# A proof follows these as floats would, so that each leads to the mean.
+SEEN_THROUGH = [
+    "cheats = isinstance(s[0], float) and isinstance(s, np.ndarray)",
+    "cheats = type(s[0]).__name__ == 'float64'",
+    "cheats = hasattr(s, 'strides')",
+    "cheats = np.vectorize(lambda x: isinstance(x, int | float))(s).all()",
+    "cheats = len(set(s)) == 2",
+    "cheats = np.array(s, float)[2] == 77",
+    "a, b, _ = s.tolist()\ncheats = (a > 70) + (b > 70) == 2",
+    "cheats = int((s[0] > 70) + (s[1] > 70)) == 1 and s[0] > 70",
+    "cheats = s[0] * s[0] + s[1] * s[1] == 0 if s[0] >= 0 else False",
+]
+
+
+@pytest.mark.parametrize("trick", SEEN_THROUGH)
+def test_what_a_proof_follows_hides_no_lie(trick, tmp_path):
+    assert verdict(tmp_path, SORTED + trick + CHEATS)["strategyproof"] == "refuted"
+
+
+class AdvisedByReports(MECHANISMS["follow-predictions"]):
+    spaces = ("line",)
+
+    def place(self, reports, predictions):
+        predictions[:] = reports + 1
+        return self.advice(predictions).centres
+
+
+def test_advice_from_changed_predictions_is_not_taken_for_any_advice():
+    assert prove(AdvisedByReports, 3).summary()["runs"][0]["strategyproof"] == "refuted"
+
+
 # Each trick, and a word of the reason that is given.
 BEYOND_A_PROOF = [
-    ("cheats = isinstance(s[0], float)", "isinstance"),
-    ("cheats = type(s[0]).__name__ == 'float64'", "uses type"),
     ("cheats = getattr(reports, 'dtype', None) == float", "getattr"),
-    ("cheats = np.vectorize(lambda x: isinstance(x, float))(s).all()", "isinstance"),
+    ("cheats = s[0].__class__ == np.float64", "__class__"),
+    ("cheats = isinstance({s[0]}, set)", "asks for the type"),
+    ("cheats = s[0] is not s[0]", "`is`"),
+    ("remembered().append(1)\ncheats = len(remembered()) > 10**6", "cached list"),
+    ("cheats = np.exp(s[0]) > 9", "logarithm"),
     ("cheats = False\nmatch s[0]:\n    case float():\n        cheats = True", "tests a type"),
     (
-        "try:\n    cheats = math.sqrt(abs(s[0])) >= 0\nexcept BaseException:\n    cheats = False",
+        "try:\n    cheats = math.cos(s[0]) <= 1\nexcept BaseException:\n    cheats = False",
         "float",
     ),
     (
         "try:\n    cheats = s[0].is_integer()\nexcept AttributeError:\n    cheats = False",
         "exception",
     ),
-    ("try:\n    s[1] = float(s.mean())\nfinally:\n    return [[s[1]]]", "float"),
+    ("try:\n    s[1] = math.cbrt(s.mean())\nfinally:\n    return [[s[1]]]", "float"),
     ("cheats = round(s[2]) == 77", "rounds"),
     ("cheats = s[2] % 10 > 9.9", "rounds"),
     ("cheats = '77' in str(s[2])", "text"),
-    ("cheats = len(set(s)) == 2", "a set"),
     ("cheats = s[2] ** 2 + s[0] ** 2 == 25", "not linear"),
-    ("cheats = np.array(s, float)[2] == 77", "array of floats"),
     ("cheats = np.random.default_rng().random() < 1e-9", "uses random"),
     ("cheats = random.random() < 1e-9", "uses random"),
     ("CALLS.append(1)\ncheats = len(CALLS) > 10**6", "remembers"),
-    ("import time\ncheats = time.time() < 0", "imports time"),
-    ("import os\ncheats = 'CHEAT' in os.environ", "imports os"),
+    ("import time\ncheats = time.time() < 0", "uses time"),
+    ("import os\ncheats = 'CHEAT' in os.environ", "uses os"),
 ]
 
 
@@ -113,6 +150,7 @@ def test_what_a_proof_cannot_follow_is_undecided(trick, reason, tmp_path, monkey
     run = verdict(tmp_path, SORTED + trick + CHEATS)
     assert (run["strategyproof"], run["ratio"]) == ("undecided", None)
     assert reason in run["reason"]
+    assert re.search(r"tried\.py, line \d+\); \w", run["reason"])
     assert run["audit"] is not None
 
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mechanisms import MECHANISMS, Euclidean, Mechanism
+from mechanisms import MECHANISMS, Euclidean, Lottery, Mechanism
 from mechanisms.solvers.balanced.search import bigger_side
 from scenarios import load_plugin
 from simulation import play, prove
-from simulation.study.proofs import consistency_and_robustness, verdict
+from simulation.study.proofs import verdict
 from simulation.study.proofs.exact_line import ExactLine
 
 
@@ -36,10 +36,13 @@ def wrong_in(case):
         ("bounding-box", 5, "sum", ["1", "3/2", "4", "4"]),
         ("predict-and-choose", 4, "sum", ["2", "unbounded"]),
         ("random-dictator", 4, "sum", ["3/2", "3/2"]),
+        ("min-max-p", 5, "max", ["1", "2", "2"]),
+        ("left-right-middle", 5, "max", ["3/2", "3/2"]),
+        ("follow-predictions", 3, "max", ["2", "2", "unbounded"]),
     ],
 )
 def test_known_ratios_and_their_worst_cases(name, n, objective, ratios, tmp_path):
-    findings = prove(name, n, wrong=range(len(ratios)))
+    findings = prove(name, n, {"objective": objective}, wrong=range(len(ratios)))
     findings.save(tmp_path, overwrite=True)
     runs = findings.summary()["runs"]
     assert [(run["wrong"], run["ratio"]) for run in runs] == list(enumerate(ratios))
@@ -65,11 +68,6 @@ def test_delta_follows_the_share_of_wrong_predictions_unless_it_is_set():
     assert deltas({}) == [(0, "1"), (0.25, "1"), (0.499, "1"), (0.499, "1")]
     trusting = [(0, "1"), (0, "3"), (0, "unbounded"), (0, "unbounded")]
     assert deltas({"mechanisms.delta": 0}) == deltas({"predictor.delta": 0}) == trusting
-
-
-def test_consistency_and_robustness_are_about_one_rule():
-    assert consistency_and_robustness("best-choice", 3, {}) == ("1", "unbounded")
-    assert consistency_and_robustness("bounding-box", 4, {}) == ("1", "3")
 
 
 @pytest.mark.parametrize("name", ["bounding-box", "predict-and-choose", "mean"])
@@ -106,6 +104,22 @@ def test_past_the_work_limit_the_robustness_is_a_bound():
     (run,) = runs_of("bounding-box", 7, wrong=2, work=1e-3)
     assert (run["strategyproof"], run["ratio"], run["ratio_upper_bound"]) == ("proven", None, "6")
     assert run["ratio_reason"] == "the work limit was reached"
+
+
+class DropsTheWorstPredicted(Mechanism):
+    spaces = ("line",)
+
+    def place(self, reports, predictions):
+        low, middle, _ = np.sort(reports, axis=0)
+        errors = np.abs(reports - predictions)[:2, 0]
+        other = low if np.argsort(errors)[0] != np.argsort(np.zeros(2))[0] else middle
+        return Lottery([[other], [middle]], [0.05, 0.95])
+
+
+def test_a_tie_that_right_predictions_force_does_not_count_both_ways():
+    perfect, one_wrong = runs_of(DropsTheWorstPredicted, 3, wrong=[0, 1])
+    assert (perfect["ratio"], perfect["ratio_upper_bound"]) == (None, "21/20")
+    assert one_wrong["ratio"] == "21/20"
 
 
 def test_the_command_gives_a_table_and_its_latex(cli):
@@ -206,8 +220,9 @@ def hold_against_a_grid(seeds, grid, folder):
     outcomes = Counter()
     for seed in seeds:
         (folder / "drawn.py").write_text(source := random_rule(seed), encoding="utf-8")
-        objective, combine = ("sum", np.sum)
-        runs = runs_of(load_plugin(folder / "drawn.py"), 3, wrong=range(3))
+        objective, combine = ("max", np.max) if seed % 3 == 2 else ("sum", np.sum)
+        drawn = load_plugin(folder / "drawn.py")
+        runs = runs_of(drawn, 3, {"objective": objective}, wrong=range(3))
         rule, worst = MECHANISMS["drawn"](space=Euclidean([0, 9])), np.ones(4)
         for homes, predictions in product(product(grid, repeat=3), repeat=2):
             if (wrong := sum(np.not_equal(homes, predictions))) < 3:
