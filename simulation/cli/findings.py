@@ -1,6 +1,5 @@
 """What the commands of the studies share: saving findings, and saying them in words."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from rich.table import Table
 from simulation.cli import terminal
 from simulation.cli.terminal import flag
 from simulation.output.folders import check_folder, fresh_folder
+from simulation.output.typesetting import in_two_lines
 from simulation.output.wording import point_text
 from simulation.phrases import counted, in_a_sentence
 from simulation.study.findings import Findings
@@ -56,11 +56,7 @@ class Destination:
 
 def table_and_notes(findings: Findings) -> tuple[Table, str]:
     table = findings._table()
-    # So that a wide table fits, a figure's interval or n goes on a line below it.
-    rows = [
-        [name, *(re.sub(r",? (?=±|\(?n [=≤])", "\n", cell) for cell in rest)]
-        for name, *rest in table.rows
-    ]
+    rows = [[name, *map(in_two_lines, rest)] for name, *rest in table.rows]
     return terminal.table(table.columns, rows, table.text_columns), "\n" + " ".join(table.notes)
 
 

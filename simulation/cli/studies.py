@@ -97,6 +97,12 @@ def _print_audit(
 def compare_command(
     mechanism: terminal.RequiredMechanismOption,
     seeds: Annotated[int, option("N", "How many populations of each kind to draw.")] = 10,
+    vary: Annotated[
+        list[str] | None,
+        option(
+            "KEY=A,B,C", "Values of a parameter, for a curve of consistency against robustness."
+        ),
+    ] = None,
     settings: terminal.SetOption = None,
     seed: terminal.SeedOption = None,
     out: terminal.OutOption = None,
@@ -109,7 +115,8 @@ def compare_command(
 
     destination = Destination("compare", out, overwrite, as_json)
     with terminal.progress("Comparing", 1) as tick:
-        findings = compare(mechanism, terminal.overrides(settings, seed), seeds=seeds, _tick=tick)
+        overrides, varied = terminal.overrides(settings, seed), terminal.varied(vary or [])
+        findings = compare(mechanism, overrides, seeds=seeds, vary=varied, _tick=tick)
     destination.deliver(findings, _print_comparison)
 
 

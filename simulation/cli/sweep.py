@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 from mechanisms.errors import InputError
-from scenarios.loading import parse_value
 from simulation.cli import terminal
 from simulation.cli.terminal import flag, option
 from simulation.output.folders import fresh_folder
@@ -84,16 +83,7 @@ def sweep_command(
 
 def _varied(options: list[str], zipped: bool) -> Any:
     """The --vary options as a grid or, with `zipped`, as a list of combinations."""
-    grid: dict[str, list[Any]] = {}
-    for key, text in (terminal.split_setting(given, "--vary") for given in options):
-        if key in grid:
-            raise InputError(f"--vary {key} is given twice; list all its values in one")
-        listed = parse_value(f"[{text}]")
-        grid[key] = (
-            listed
-            if isinstance(listed, list)
-            else [parse_value(value) for value in text.split(",")]
-        )
+    grid = terminal.varied(options)
     if not zipped:
         return grid
     if len({len(values) for values in grid.values()}) != 1:

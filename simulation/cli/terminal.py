@@ -166,3 +166,18 @@ def progress(title: str, total: int | None) -> Iterator[Callable[..., None]]:
         yield tick
     finally:
         bar.stop()
+
+
+def varied(options: list[str]) -> dict[str, list[Any]]:
+    """The --vary options: the values for each key."""
+    grid: dict[str, list[Any]] = {}
+    for key, text in (split_setting(given, "--vary") for given in options):
+        if key in grid:
+            raise InputError(f"--vary {key} is given twice; list all its values in one")
+        listed = parse_value(f"[{text}]")
+        grid[key] = (
+            listed
+            if isinstance(listed, list)
+            else [parse_value(value) for value in text.split(",")]
+        )
+    return grid

@@ -1,7 +1,9 @@
 """A table as Markdown and as LaTeX, ready for a paper."""
 
 import re
+import textwrap
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from simulation.output.notebook import ResultTable
 
@@ -11,31 +13,17 @@ LATEX = {
     **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--"},
     **{"≤": r"$\le$", "≥": r"$\ge$", "±": r"$\pm$", "≈": r"$\approx$", "∞": r"$\infty$"},
     **{"−": "$-$", "×": r"$\times$", "√": r"$\surd$"},
-    **{
-        letter: f"$\\{name}$"
-        for letter, name in zip(
-            "αβγδεηθλμπρστ",
-            [
-                "alpha",
-                "beta",
-                "gamma",
-                "delta",
-                "varepsilon",
-                "eta",
-                "theta",
-                "lambda",
-                "mu",
-                "pi",
-                "rho",
-                "sigma",
-                "tau",
-            ],
-            strict=True,
-        )
-    },
+    **{"α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "δ": r"$\delta$"},
+    **{"ε": r"$\varepsilon$", "η": r"$\eta$", "λ": r"$\lambda$", "ρ": r"$\rho$"},
 }
-# A longer cell of text is broken into lines.
-WIDEST_CELL = 28
+# In points: the text of a plain article, the gap between columns, and a letter with room to spare.
+PAGE, GAP, LETTER = 345, 8, 4.6
+NARROWEST_NAMES = 10
+
+
+def in_two_lines(cell: str) -> str:
+    """So that a wide table fits, a figure's interval or n goes on a line below it."""
+    return re.sub(r",? (?=±|\(?n [=≤])", "\n", cell)
 
 
 def markdown_of(table: ResultTable) -> str:
@@ -57,18 +45,40 @@ def latex_of(table: ResultTable) -> str:
         escaped = "".join(LATEX.get(letter, letter) for letter in " ".join(words.split()))
         return re.sub(r'"([^"]*)"', r"``\1''", escaped)
 
-    def line(cells: Iterable[str]) -> str:
-        return f"    {' & '.join(map(text, cells))} \\\\"
+    def lines_of(row: list[list[str]]) -> str:
+        lines = zip_longest(*row, fillvalue="")
+        return "\n".join(f"    {' & '.join(map(text, cells))} \\\\" for cells in lines)
 
+    head, *rows = map(lines_of, _fitted(table))
+    between = "\n    \\addlinespace\n" if any("\n" in row for row in rows) else "\n"
     sides = "l" * table.text_columns + "r" * (len(table.columns) - table.text_columns)
     lines = [
         r"% Needs \usepackage{booktabs}",
         r"\begin{table*}",
-        r"  \centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        f"  \\caption{{{text(' '.join(table.notes))}}}",
-        f"  \\begin{{tabular}}{{{sides}}}",
-        *(r"    \toprule", line(table.columns), r"    \midrule"),
-        *map(line, table.rows),
+        rf"  \centering\sloppy\footnotesize\setlength{{\tabcolsep}}{{{GAP // 2}pt}}",
+        rf"  \caption{{{text(' '.join(table.notes))}}}",
+        rf"  \smallskip\begin{{tabular}}{{@{{}}{sides}@{{}}}}",
+        *(r"    \toprule", head, r"    \midrule", between.join(rows)),
         *(r"    \bottomrule", r"  \end{tabular}", r"\end{table*}", ""),
     ]
     return "\n".join(lines)
+
+
+def _fitted(table: ResultTable) -> list[list[list[str]]]:
+    """Each cell as lines. If the page is too narrow, figures take two, and names what room is left."""
+    names = [table.columns[0], *(row[0] for row in table.rows)]
+    cells = [[cell.replace("unbounded", "∞") for cell in row[1:]] for row in table.rows]
+    cells = [list(table.columns[1:]), *cells]
+
+    def room_for_names() -> int:
+        columns = ("\n".join(column).split("\n") for column in zip(*cells, strict=True))
+        return int((PAGE - sum(GAP + LETTER * max(map(len, each)) for each in columns)) / LETTER)
+
+    if room_for_names() < max(map(len, names)):
+        head = [re.sub("(?<=[a-z]) (?=[a-z])", "\n", cell) for cell in cells[0]]
+        cells = [head, *([in_two_lines(cell) for cell in row] for row in cells[1:])]
+    width = max(room_for_names(), NARROWEST_NAMES)
+    return [
+        [textwrap.wrap(name, width), *(cell.split("\n") for cell in row)]
+        for name, row in zip(names, cells, strict=True)
+    ]

@@ -15,6 +15,7 @@ from simulation.study.comparison.lineup import lineup
 from simulation.study.comparison.plots import draw_comparison
 from simulation.study.comparison.repeating import files_to_repeat
 from simulation.study.comparison.tables import comparison_table, table_files
+from simulation.study.comparison.tradeoff import tradeoff_of, variants_of
 from simulation.study.findings import Findings
 
 MOST_SEEDS = 10_000
@@ -25,6 +26,7 @@ def compare(
     overrides: Mapping[str, Any] | None = None,
     *,
     seeds: int = 10,
+    vary: Mapping[str, Sequence[Any]] | None = None,
     _tick: Callable[[float], None] = lambda share: None,
 ) -> Findings:
     """Evaluate mechanisms side by side: lies, worst cases, mean ratios, and wrong predictions.
@@ -38,21 +40,25 @@ def compare(
         compared with built-in rivals that place as many facilities.
     overrides : dict, optional
         Changes to the standard scenario by dotted key, such as "population.n" (30), "rounds" (10),
-        "predictor.delta" (0.05) or "space.dimensions".
+        "predictor.delta" (0.05), "objective" or "space.dimensions".
     seeds : int, default 10
         How many populations of each kind to draw.
+    vary : dict, optional
+        Lists of values for parameters of the mechanisms, such as {"mechanisms.c": [0, 0.2, 0.4]}.
+        A mechanism that takes one becomes a curve in the figure of consistency against robustness.
 
     Returns
     -------
     Findings
-        In the summary, "runs" has an entry for each mechanism. `save` writes the table as
+        In the summary, "runs" has an entry for each mechanism. If one reads predictions,
+        "tradeoff" has the consistency and the robustness of each. `save` writes the table as
         Markdown, LaTeX and CSV, the figures as PDF and PNG, and what is needed to repeat it all.
 
     Raises
     ------
     InputError
         If the mechanisms have no space in common, `seeds` is not between 2 and 10,000, a key is
-        invalid, or a mechanism fails.
+        invalid, no mechanism takes a varied parameter, or a mechanism fails.
     """
     rules: Sequence[Any] = mechanisms if isinstance(mechanisms, list | tuple) else [mechanisms]
     if not rules:
@@ -62,20 +68,21 @@ def compare(
             f"seeds must be between 2 and {MOST_SEEDS:,}, so that there is an interval"
         )
     world = lineup(rules, overrides or {})
-    scenario, share = world.scenario, 1 / (2 * len(world.mechanisms) + 2)
+    scenario, share = world.scenario, 1 / (3 * len(world.mechanisms) + 2)
     if not scenario.population.generator:
         raise InputError("compare draws its own populations; use sweep for one of yours")
-    populations = measures.populations_of(scenario)
+    populations, variants = measures.populations_of(scenario), variants_of(world, vary or {})
+    reads_predictions = any("predictions" in rule.reads for rule in world.mechanisms.values())
     played, against_delta = measures.played(scenario, populations, seeds), None
     _tick(share)
-    if any("predictions" in rule.reads for rule in world.mechanisms.values()):
+    if reads_predictions:
         varied: dict[str, list[Any]] = {**populations, "predictor.delta": list(measures.DELTAS)}
         against_delta = measures.played(
             load_scenario(scenario, measures.AGAINST_DELTA), varied, seeds
         )
     _tick(share)
 
-    runs, files = [], files_to_repeat(world, overrides or {}, seeds)
+    runs, files = [], files_to_repeat(world, overrides or {}, seeds, vary or {})
     for number, (label, entry) in enumerate(
         zip(world.mechanisms, scenario.mechanisms, strict=True), 1
     ):
@@ -85,7 +92,14 @@ def compare(
         runs.append(
             run | _means_of(played[number - 1], against_delta and against_delta[number - 1])
         )
+    tradeoff, rest = None, share * len(runs)
+    if reads_predictions or vary:
+        tradeoff, examples = tradeoff_of(world, variants, lambda part: _tick(part * rest))
+        files |= examples
+    else:
+        _tick(rest)
     summary = {
+        "objective": scenario.objective,
         "space": world.population.space.title,
         "n": len(world.population.homes),
         "rounds": scenario.rounds,
@@ -95,6 +109,7 @@ def compare(
         "populations": populations["population.generator"],
         "optima_exact": all(each.optimum_exact.all() for each in played),
         "runs": runs,
+        "tradeoff": tradeoff,
     }
     files |= table_files(summary) | figure_files(draw_comparison(summary), ["pdf"])
     return Findings(comparison_table, summary, files)
@@ -105,9 +120,8 @@ def _worst_of(
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """One mechanism's lies and worst ratios, with the scenarios that show them."""
     scenario, mechanism = world.scenario, world.mechanisms[label]
-    space = {f"space.{key}": value for key, value in scenario.space.table().items()}
-    space = {"seed": scenario.seed} | (space or {"space.dimensions": 1})
-    lies, witness = measures.lies_and_proofs(rule, space, "line" in mechanism.space.kinds)
+    space = measures.setting_of(scenario)
+    lies, witness = measures.lies_and_proofs(rule, world)
     tick()
     size = {
         "population.n": len(world.population.homes),

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mechanisms.errors import InputError
+from scenarios.loading import load_scenario
 from scenarios.schema.scenario import Scenario
+from scenarios.world import World
 from simulation.study.audit import audit
-from simulation.study.proofs import prove
+from simulation.study.proofs import obstacle_in, prove
 from simulation.study.sweep import sweep
 from simulation.study.sweep.outputs import mean_and_interval
 from simulation.study.worst_case import worst_case
@@ -26,14 +28,38 @@ AGAINST_DELTA = {"rounds": 0, "population.n": 100, "predictor.errors": "adversar
 Files = dict[str, bytes]
 
 
-def lies_and_proofs(
-    rule: Any, space: Mapping[str, Any], on_the_line: bool
-) -> tuple[dict[str, Any], Files]:
+def setting_of(scenario: Scenario) -> dict[str, Any]:
+    """The keys that make another study ask about the same space and objective."""
+    space = {f"space.{key}": value for key, value in scenario.space.table().items()}
+    asked = {"seed": scenario.seed, "objective": scenario.objective}
+    return asked | (space or {"space.dimensions": 1})
+
+
+def can_prove(world: World) -> bool:
+    rules = world.mechanisms.values()
+    obstacles = (obstacle_in(world.problem(rule), rule) for rule in rules)
+    return bool(find_spec("flint")) and not any(obstacles)
+
+
+def works_with(n: int, rule: dict[str, Any], scenario: Scenario) -> bool:
+    """A rule's parameters, such as a balance, may not suit so few agents."""
+    try:
+        World.of(load_scenario(scenario, {"population.n": n}, mechanisms=[rule]))
+    except InputError:
+        return False
+    return True
+
+
+def lies_and_proofs(rule: dict[str, Any], world: World) -> tuple[dict[str, Any], Files]:
     """The verdict on lies, and the exact ratio for the most agents for which it was found."""
     found: dict[str, Any] = dict.fromkeys(["proven_up_to", "exact_ratio", "exact_ratio_n"])
     witness, contradicts_claim = None, False
-    for n in range(2, PROVEN_UP_TO + 1) if on_the_line and find_spec("flint") else ():
-        proof = prove([rule], n, space, work=PROOF_WORK)
+    scenario, space = world.scenario, setting_of(world.scenario)
+    sizes = range(2, PROVEN_UP_TO + 1) if can_prove(world) else ()
+    for n in (n for n in sizes if works_with(n, rule, scenario)):
+        # A rule's δ follows this key, and the proof is about the rule that is played.
+        keys = space | {"predictor.delta": scenario.predictor.delta}
+        proof = prove([rule], n, keys, work=PROOF_WORK)
         (run,) = proof.summary()["runs"]
         if run["ratio"]:
             found |= {"exact_ratio": run["ratio"], "exact_ratio_n": n}

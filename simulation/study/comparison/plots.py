@@ -1,14 +1,20 @@
 """A comparison's figures."""
 
+from collections import defaultdict
 from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from mechanisms.arrays import Floats
+from mechanisms.objectives import OBJECTIVES
 from simulation.output.plots.style import (
     BLUE,
+    GREY,
     PALE,
     SERIES,
     VERMILION,
@@ -18,13 +24,28 @@ from simulation.output.plots.style import (
     styled,
 )
 
+# A greater ratio is drawn at the edge, so that the others can be told apart.
+GREATEST_DRAWN = 50
+# By how many of a point's two ratios are proven.
+FILLS = {
+    2: ("full", "proven"),
+    1: ("left", "one of the two proven"),
+    0: ("none", "found by search, so it may be higher"),
+}
+
 
 def draw_comparison(summary: dict[str, Any]) -> dict[str, Figure]:
     with styled():
         figures = {"mean-ratio": _mean_ratios(summary)}
         if summary["runs"][0]["by_delta"]:
             figures["ratio-against-delta"] = _against_delta(summary)
+        if summary["tradeoff"]:
+            figures["consistency-robustness"] = _consistency_against_robustness(summary)
         return figures
+
+
+def _cost_words(summary: dict[str, Any]) -> str:
+    return OBJECTIVES[summary["objective"]].cost_words
 
 
 def _intervals(rows: list[dict[str, Any]], name: str) -> Floats:
@@ -36,7 +57,10 @@ def _intervals(rows: list[dict[str, Any]], name: str) -> Floats:
 
 def _mean_ratios(summary: dict[str, Any]) -> Figure:
     runs, populations = summary["runs"], summary["populations"]
-    title = f"Mean ratio for {summary['n']:,} agents, with 95% intervals (1 is the best possible)"
+    title = (
+        f"Mean ratio of the {_cost_words(summary)} for {summary['n']:,} agents, with 95% intervals "
+        "(1 is the best possible)"
+    )
     figure, grid = panels(len(populations), 3, 1.0 + 0.4 * len(runs), title)
     marks = {
         "honest": ("honest", BLUE, "o", -0.14),
@@ -71,6 +95,79 @@ def _against_delta(summary: dict[str, Any]) -> Figure:
         )
         (entries[label],) = axes.plot(deltas, mean, color=colour, **style)
         axes.fill_between(deltas, low, high, color=colour, alpha=0.12, linewidth=0)
-    axes.set(xlabel="share of wrong predictions δ", ylabel="ratio, with its 95% interval")
+    axes.set(
+        xlabel="share of wrong predictions δ",
+        ylabel=f"ratio of the {_cost_words(summary)}, with its 95% interval",
+    )
     legend(figure, dict(entries), columns=3)
     return figure
+
+
+def _consistency_against_robustness(summary: dict[str, Any]) -> Figure:
+    n, points = summary["tradeoff"]["n"], summary["tradeoff"]["points"]
+    title = f"Worst ratios of the {_cost_words(summary)} for {n:,} honest agents"
+    figure, (axes,) = panels(1, 1, 4.6, title, width=7.2)
+    across = _drawn_at(axes.xaxis, [point["consistency"] for point in points])
+    up = _drawn_at(axes.yaxis, [point["robustness"] for point in points])
+    refuted = {run["mechanism"] for run in summary["runs"] if run["lies"] == "a lie pays"}
+    # Namesakes have their parameters in brackets, and are one curve here.
+    refuted |= {label.partition("(")[0] for label in refuted}
+    refuted |= {point["mechanism"] for point in points if point["strategyproof"] == "refuted"}
+    proofs = [bool(each["consistency_proven"]) + bool(each["robustness_proven"]) for each in points]
+    entries: dict[str, Any] = {}
+    names = dict.fromkeys(point["mechanism"] for point in points)
+    for rank, (name, (colour, marker)) in enumerate(zip(names, cycle(SERIES))):
+        own = [at for at, point in enumerate(points) if point["mechanism"] == name]
+        axes.plot(across[own], up[own], color=colour)
+        # Later rules get smaller marks, which do not hide earlier ones in the same place.
+        style = {"color": colour, "marker": marker, "markersize": 11 - 6 * rank / len(names)}
+        for at in own:
+            axes.plot(across[at], up[at], fillstyle=FILLS[proofs[at]][0], **style)
+        for at, words in _settings(
+            [points[at]["parameters"] for at in own], across[own], up[own]
+        ).items():
+            axes.annotate(words, at, (8, 6), textcoords="offset points", size=8, color=colour)
+        label = short(name, 28) + " (a lie pays)" * (name in refuted)
+        entries[label] = Line2D(
+            [], [], linestyle="-" if own[1:] else "", **style | {"markersize": 7}
+        )
+    for fill, words in (FILLS[count] for count in FILLS if count in proofs):
+        entries[words] = Line2D([], [], linestyle="", marker="o", color=GREY, fillstyle=fill)
+    axes.set(
+        xlabel="consistency: with perfect predictions", ylabel="robustness: with any predictions"
+    )
+    legend(figure, entries, columns=3)
+    return figure
+
+
+def _drawn_at(axis: Axis, ratios: list[float | None]) -> Floats:
+    """Where the ratios go on an axis, which gets a last tick for those that are too great."""
+    values = np.array([ratio or np.inf for ratio in ratios])
+    fits = values <= GREATEST_DRAWN
+    top = values[fits].max(initial=1.1)
+    ticks = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(1, top)
+    labels = {1.0: "1"} | {tick: f"{tick:g}" for tick in ticks if 1 < round(tick, 9) <= top + 1e-9}
+    edge = top + 0.2 * (top - 1)
+    if not fits.all():
+        labels[edge] = "∞" if np.isinf(values[~fits]).all() else f"> {GREATEST_DRAWN}"
+    axis.set_ticks(list(labels), list(labels.values()))
+    axis.axes.set(**{f"{axis.axis_name}lim": (1 - 0.06 * (top - 1), edge + 0.06 * (top - 1))})
+    return np.where(fits, values, edge)
+
+
+def _settings(tables: list[dict[str, Any]], across: Floats, up: Floats) -> dict[Any, str]:
+    """For each place on a curve, the parameters that set it apart from the rest of the curve."""
+    keys = dict.fromkeys(key for table in tables for key in table)
+    varied = [key for key in keys if any(each.get(key) != tables[0].get(key) for each in tables)]
+    places = defaultdict(list)
+    for table, *place in zip(tables, across.round(9), up.round(9), strict=True):
+        places[tuple(place)].append(table)
+    return {
+        place: "; ".join(f"{key} = {_values(key, here)}" for key in varied)
+        for place, here in places.items()
+    }
+
+
+def _values(key: str, tables: list[dict[str, Any]]) -> str:
+    values = (table.get(key, "default") for table in tables)
+    return ", ".join(dict.fromkeys(f"{x:.4g}" if isinstance(x, float) else str(x) for x in values))

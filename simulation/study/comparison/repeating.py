@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+
 from scenarios.plugins import Plugin, plugin_of
 from scenarios.world import World
 from scenarios.writing import scenario_text
@@ -20,11 +22,13 @@ from simulation import compare
 if __name__ == "__main__":
     here = Path(__file__).parent
 {preparations}    rules = {rules!r}
-    compare(rules, {overrides!r}, seeds={seeds}).save(here / "repeated")
+    compare(rules, {overrides!r}, seeds={seeds}, vary={vary!r}).save(here / "repeated")
 '''
 
 
-def files_to_repeat(world: World, overrides: Mapping[str, Any], seeds: int) -> dict[str, bytes]:
+def files_to_repeat(
+    world: World, overrides: Mapping[str, Any], seeds: int, vary: Mapping[str, Any]
+) -> dict[str, bytes]:
     """A script that makes the same comparison, the plugins that it needs, and the scenario played."""
     files, lines = {"scenario.toml": scenario_text(world.scenario.tables())}, []
     kinds = dict.fromkeys(type(rule) for rule in world.mechanisms.values() if not rule.built_in)
@@ -45,6 +49,7 @@ def files_to_repeat(world: World, overrides: Mapping[str, Any], seeds: int) -> d
             key: each for key, each in overrides.items() if not key.startswith("mechanisms")
         },
         seeds=seeds,
+        vary={key: [np.asarray(each).tolist() for each in values] for key, values in vary.items()},
     )
     return {name: text.encode() for name, text in files.items()}
 

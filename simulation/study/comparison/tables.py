@@ -3,6 +3,7 @@
 import io
 from typing import Any
 
+from mechanisms.objectives import OBJECTIVES
 from simulation.output.notebook import ResultTable
 from simulation.output.spreadsheets import write_rows
 from simulation.output.typesetting import latex_of, markdown_of
@@ -25,7 +26,8 @@ def comparison_table(summary: dict[str, Any]) -> ResultTable:
     ]
     populations = in_a_sentence(summary["populations"], "and")
     notes = [
-        f"Ratios are social cost over the optimum, on {summary['space']}.",
+        f"Ratios are the {OBJECTIVES[summary['objective']].cost_words} over its optimum, on "
+        f"{summary['space']}.",
         '"Proven" means that no lie pays for up to so many agents, and that a search found none for '
         'more; "none found" is a search alone.',
         "The exact ratio is the proven worst case for n honest agents, however wrong the predictions.",
@@ -42,7 +44,7 @@ def comparison_table(summary: dict[str, Any]) -> ResultTable:
 
 def _mean_text(run: dict[str, Any], name: str) -> str:
     mean, high = run[f"{name}_mean"], run[f"{name}_high"]
-    return ratio_text(mean) + ("" if high is None else f" ± {high - mean:.3f}")
+    return ratio_text(mean) + ("" if high is None else f" ± {ratio_text(high - mean)}")
 
 
 def table_files(summary: dict[str, Any]) -> dict[str, bytes]:
