@@ -132,7 +132,7 @@ def obstacle_in(problem: Problem, mechanism: Mechanism) -> str | None:
     """Why no proof can be about this problem, if that is so."""
     if "line" not in problem.space.kinds:
         return f"proofs are about the line, not {problem.space.title}"
-    if getattr(problem, "sites", None) is not None:
+    if problem.sites is not None:
         return "proofs let facilities stand anywhere, and know no candidate sites"
     if problem.k + len(problem.existing) != mechanism.facility_count:
         return "proofs know no existing facilities but those that the rule itself places"

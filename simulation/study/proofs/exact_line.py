@@ -5,11 +5,13 @@ Each breaks ties as the solver for floats does.
 
 from collections.abc import Iterator
 from itertools import combinations_with_replacement, pairwise
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from mechanisms.arrays import lower_median
+from mechanisms.problem import Problem
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces.euclidean import Euclidean
 from simulation.study.proofs.algebra.cases import Undecided
@@ -46,6 +48,13 @@ class ExactLine(Euclidean):
             return free
         pairs = _balanced_pairs(ordered, size)
         return min(pairs, key=lambda pair: (pair.cost, *pair.centres[:, 0]))
+
+
+class ExactProblem(Problem):
+    """For a rule that takes the optimum's facilities. What they cost would be found on floats."""
+
+    def solution(self, facilities: Any, *_: Any, **options: Any) -> Any:
+        return SimpleNamespace(centres=facilities)
 
 
 def _at_medians(ordered: Any, cuts: tuple[int, ...]) -> Solution:

@@ -113,26 +113,33 @@ def with_ties_absorbed(pieces: list[Piece], work: Work) -> list[Piece]:
         if not piece.cone.is_flat:
             alike.setdefault(piece.formula, []).append(number)
     for first, *rest in alike.values():
-        if rest and first in needed:
-            _grow(needed, first, [pieces[number].cone for number in (first, *rest)], work)
+        cones = [pieces[number].cone for number in (first, *rest)]
+        if rest and first in needed and not _grow(needed, first, cones, work):
+            # The rule jumps at the border.
+            _grow(needed, first, cones, work, with_border=False)
     for number in sorted(chain(*alike.values())):
         if number in needed and any(each.cone.is_flat for each in needed.values()):
             _grow(needed, number, [needed[number].cone], work)
     return list(needed.values())
 
 
-def _grow(needed: dict[int, Piece], number: int, cones: list[Cone], work: Work) -> None:
+def _grow(needed: dict[int, Piece], number: int, cones: list[Cone], work: Work, with_border: bool = True) -> bool:
     """Let a piece cover these cones and their borders, if its formula is right on all of that."""
     piece = needed[number]
     if (border := _around(piece, cones, work)) is None:
-        return
+        return False
+    if not with_border:
+        border = [
+            (form, sign if any(cone.where(negated(form), ">=") for cone in cones) else ">")
+            for form, sign in border
+        ]
     swallowed = []
     for other_number, other in needed.items():
         work.spend(4 * len(border) * (1 + len(other.cone.rays)))
         if other_number == number or not (shared := other.cone.within(border)):
             continue
         if not agree(piece, other, shared, work):
-            return
+            return False
         if _lies_within(other.cone, border):
             swallowed.append(other_number)
     closed = Cone.whole(len(piece.cone.rays[0]), _free(piece.cone)).within(border)
@@ -140,6 +147,7 @@ def _grow(needed: dict[int, Piece], number: int, cones: list[Cone], work: Work) 
     needed[number] = replace(piece, cone=closed, ties=())
     for other_number in swallowed:
         del needed[other_number]
+    return True
 
 
 def _free(cone: Cone) -> list[int]:

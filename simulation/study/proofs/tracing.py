@@ -11,12 +11,12 @@ import numpy as np
 from mechanisms.base import Mechanism
 from mechanisms.lotteries.lottery import Lottery
 from mechanisms.problem import Problem
-from mechanisms.rules.parameters import WithPoint
+from mechanisms.rules.parameters import Optimising, WithPoint
 from mechanisms.solvers.solution import Solution
 from mechanisms.spaces.euclidean import Euclidean
 from simulation.study.proofs.algebra.cases import Case, Polynomial, Work, each_case, variables
 from simulation.study.proofs.algebra.cones import Condition, Cone
-from simulation.study.proofs.exact_line import ExactLine, ReadsBounds
+from simulation.study.proofs.exact_line import ExactLine, ExactProblem, ReadsBounds
 from simulation.study.proofs.following import Follower
 from simulation.study.proofs.pieces import Piece
 from simulation.study.proofs.symbolic.arrays import Array, ReadsOrder
@@ -155,6 +155,8 @@ class _Tracer:
         bounds = setting.space.bounds if setting.is_bounded else []
         self._setting, self._rule = setting, setting.twin(ExactLine(bounds))
         self.met_rounded_constant = not all(is_short(fraction_of(bound)) for bound in bounds)
+        if isinstance(rule := self._rule, Optimising):
+            vars(rule)["_problem"] = ExactProblem.of(rule.space, rule.k, rule._objective)
         self.follower = Follower(self._rule, self._answer)
 
     def _answer(self, reports: Any, predictions: Any) -> Any:

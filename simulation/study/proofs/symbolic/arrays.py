@@ -123,6 +123,11 @@ class Array(NDArrayOperatorsMixin):
             self.ordered()
         ).tolist()
 
+    def tobytes(self) -> bytes:
+        if self.entries.dtype == object:
+            raise TypeError("the bytes of an array of floats")
+        return self.ordered().tobytes()
+
     def astype(self, kind: Any, copy: bool = True) -> Any:
         if np.dtype(kind) == self.dtype:
             return self.copy() if copy else self
