@@ -23,10 +23,20 @@ GOALS = {
     "proportional": 6,
     "proportional-pair-mix": 6,
     "global-pair": 10,
+    "gap-product": 6,
+    "trim-and-choose": 8,
+    "equal-cost": 6,
+    "serial-dictator": 5,
 }
 WORK = 2
-# With one facility, `optimal` is just the median.
-PARAMETERS = {"optimal": {"k": 2}}
+# With their defaults, these are just `median`, `midrange`, `global-pair` and `random-dictator`.
+PARAMETERS = {
+    "optimal": {"k": 2},
+    "k-center": {"k": 2},
+    "gap-product": {"k": 3},
+    "serial-dictator": {"k": 2},
+}
+FOR_THE_MAXIMUM = {"left-right-middle", "min-max-p", "equal-cost", "k-center"}
 
 
 def on_the_line() -> list[str]:
@@ -34,11 +44,17 @@ def on_the_line() -> list[str]:
     return [name for name, kind in MECHANISMS.items() if kind.built_in and kinds & set(kind.spaces)]
 
 
+def proof_of(name: str, n: int, work: float = WORK) -> dict[str, Any]:
+    keys = {"objective": "max" if name in FOR_THE_MAXIMUM else "sum"}
+    rule = {"name": name, **PARAMETERS.get(name, {})}
+    return prove(rule, n, keys, work=work).summary()["runs"][0]
+
+
 def record_of(name: str) -> dict[str, Any]:
     """Proofs for 1, 2, … agents up to the first that does not succeed."""
     record: dict[str, Any] = {"proven_up_to": 0, "refuted_at": None, "ratios": []}
     for n in range(1, GOALS.get(name, USUAL_GOAL) + 1):
-        (run,) = prove({"name": name, **PARAMETERS.get(name, {})}, n, work=WORK).summary()["runs"]
+        run = proof_of(name, n)
         print(name, n, run["strategyproof"], run["reason"] or "", flush=True)
         if run["strategyproof"] != "proven":
             record["refuted_at"] = n if run["strategyproof"] == "refuted" else None

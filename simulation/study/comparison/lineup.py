@@ -25,6 +25,12 @@ SPACES: list[tuple[dict[str, Any], set[str]]] = [
     ({"space.graph": "small-world"}, {"any", "network"}),
     ({"space.graph": "tree"}, {"any", "network", "tree"}),
 ]
+FOR_THE_MAXIMUM = (
+    DETERMINISTIC,
+    ("left-right-middle", "equal-cost", *RANDOMISED),
+    ("min-max-p", *WITH_PREDICTIONS),
+    ("k-center",),
+)
 STANDARD = {
     "name": "compare",
     "rounds": 10,
@@ -43,7 +49,9 @@ def lineup(rules: Sequence[Any], overrides: Mapping[str, Any]) -> World:
     if len(world.mechanisms) > 1:
         return world
     (rule,), own = world.mechanisms.values(), scenario.mechanisms[0].table()
-    return World.of(load_scenario(scenario, mechanisms=[own, *_rivals_of(rule)]))
+    return World.of(
+        load_scenario(scenario, mechanisms=[own, *_rivals_of(rule, scenario.objective)])
+    )
 
 
 def _common_space(scenario: Scenario) -> dict[str, Any]:
@@ -55,13 +63,15 @@ def _common_space(scenario: Scenario) -> dict[str, Any]:
     raise InputError(f"these mechanisms have no space in common: {needs}")
 
 
-def _rivals_of(rule: Mechanism) -> list[dict[str, Any]]:
+def _rivals_of(rule: Mechanism, objective: str) -> list[dict[str, Any]]:
     """Truthful rules with and without predictions, and the optimal one, for the same problem."""
     space, k, given = rule.space, rule.facility_count, rule.given_facility
     first = {} if given is None else {"first": space.plain(given[None])[0]}
-    roles = DETERMINISTIC, RANDOMISED, WITH_PREDICTIONS, MANIPULABLE
+    roles: Sequence[Sequence[str]] = DETERMINISTIC, RANDOMISED, WITH_PREDICTIONS, MANIPULABLE
+    if is_maximum := objective == "max" and not first:
+        roles = FOR_THE_MAXIMUM
     tables = [placing(name, k, digits=4) | first for name in rivals(roles, space, k, bool(first))]
     # For one facility on the line, the optimal rule is the median.
-    if not first and not (k == 1 and "line" in space.kinds):
+    if not first and not is_maximum and not (k == 1 and "line" in space.kinds):
         tables.append({"name": "optimal", "k": k})
     return [table for table in tables if table["name"] != rule.name]

@@ -123,7 +123,9 @@ def with_ties_absorbed(pieces: list[Piece], work: Work) -> list[Piece]:
     return list(needed.values())
 
 
-def _grow(needed: dict[int, Piece], number: int, cones: list[Cone], work: Work, with_border: bool = True) -> bool:
+def _grow(
+    needed: dict[int, Piece], number: int, cones: list[Cone], work: Work, with_border: bool = True
+) -> bool:
     """Let a piece cover these cones and their borders, if its formula is right on all of that."""
     piece = needed[number]
     if (border := _around(piece, cones, work)) is None:

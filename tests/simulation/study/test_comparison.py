@@ -162,6 +162,12 @@ def test_one_rule_gets_rivals_for_the_same_problem(name):
         ("proportional", {"space.dimensions": 2}, "balanced-k optimal"),
         ({"name": "k-means", "k": 3}, {}, "percentile balanced-k optimal"),
         ("optimal-second", {}, "second-proportional"),
+        ("mean", {"objective": "max"}, "median left-right-middle min-max-p k-center"),
+        (
+            "proportional",
+            {"objective": "max"},
+            "two-extremes equal-cost predict-and-choose k-center",
+        ),
     ],
 )
 def test_each_role_goes_to_the_first_rule_that_suits(rule, space, rivals):

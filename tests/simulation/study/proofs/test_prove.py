@@ -9,7 +9,7 @@ import pytest
 
 from mechanisms import MECHANISMS, Euclidean, InputError, create_mechanism
 from scenarios.world import World
-from scripts.proofs import PARAMETERS, on_the_line, records
+from scripts.proofs import on_the_line, proof_of, records
 from simulation import play, prove
 from simulation.study.proofs.objectives import OBJECTIVES
 from tests.support import slow_except
@@ -52,13 +52,13 @@ def test_a_refutation_and_a_worst_case_replay(name, ratio, cli):
 
 @pytest.mark.parametrize("name", slow_except(on_the_line(), "mean", "median", "predict-and-choose"))
 def test_the_manuals_record_of_proofs(name):
-    record, rule = records()[name], {"name": name, **PARAMETERS.get(name, {})}
+    record = records()[name]
     if n := min(record["proven_up_to"], 4):
-        (run,) = prove(rule, n).summary()["runs"]
+        run = proof_of(name, n)
         assert (run["strategyproof"], run["ratio"]) == ("proven", record["ratios"][n - 1])
     if n := record["refuted_at"]:
         assert MECHANISMS[name].strategyproof == "no"
-        assert prove(rule, n, work=0.3).summary()["runs"][0]["strategyproof"] == "refuted"
+        assert proof_of(name, n, work=0.3)["strategyproof"] == "refuted"
 
 
 def test_the_manuals_lie_against_clamping_first():
