@@ -349,6 +349,8 @@ def _along_an_axis(array: Array, name: str, *arguments: Any, **options: Any) -> 
         raise TypeError(f"numpy.{name} with further arguments that are not named")
     if "out" in options:
         raise TypeError(f"numpy.{name} with `out`")
+    if "where" in options and name in ("sum", "mean", "min", "max"):
+        return _of_the_chosen(array, name, **options)
     axis = options.pop("axis", -1 if name in ("sort", "partition", "argsort") else None)
     across = axis is None or any(each % array.ndim == 0 for each in np.atleast_1d(axis))
     by_position = name in ("argsort", "argmin", "argmax", "cumsum") if across else name == "unique"
@@ -363,6 +365,15 @@ def _along_an_axis(array: Array, name: str, *arguments: Any, **options: Any) -> 
     else:
         result = getattr(np, name)(entries, axis=axis, **options)
     return array.like(result, None if across else array.crowd)
+
+
+def _of_the_chosen(array: Array, name: str, where: Any, **options: Any) -> Any:
+    """Such as `mean(where=...)`. The other entries get a value that changes nothing."""
+    if name == "mean":
+        counts = _of_the_chosen(array * 0 + 1, "sum", where, **options)
+        return _of_the_chosen(array, "sum", where, **options) / counts
+    chosen = np.where(where, array, 0 if name == "sum" else options["initial"])
+    return _along_an_axis(chosen, name, **options)
 
 
 def _without_nan(array: Array, name: str, *arguments: Any, **options: Any) -> Any:

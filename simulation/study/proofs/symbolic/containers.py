@@ -81,11 +81,26 @@ class ExactDict(MutableMapping):
 
     __copy__ = copy
 
+    def __ior__(self, other: Any) -> Any:
+        self.update(other)
+        return self
+
+    def __or__(self, other: Any) -> Any:
+        return self.copy().__ior__(other)
+
 
 def default_dict(factory: Callable[[], Any] | None = None, items: Any = ()) -> ExactDict:
     made = ExactDict(items)
     made.default_factory = factory
     return made
+
+
+class ExactOrderedDict(ExactDict):
+    """In place of `collections.OrderedDict`, for which the order counts in a comparison."""
+
+    def __eq__(self, other: Any) -> bool:
+        is_ordered = isinstance(other, ExactOrderedDict)
+        return list(self.items()) == list(other.items()) if is_ordered else super().__eq__(other)
 
 
 class ExactCounter(ExactDict):
@@ -98,6 +113,9 @@ class ExactCounter(ExactDict):
         pairs = counted.items() if isinstance(counted, Mapping) else zip(counted, repeat(1))
         for key, count in pairs:
             self[key] += count
+
+    def __ior__(self, other: Any) -> Any:
+        raise TypeError("the union of two counters")
 
     def most_common(self, count: int | None = None) -> list[tuple[Any, Any]]:
         return sorted(self.items(), key=lambda item: item[1], reverse=True)[:count]

@@ -29,6 +29,13 @@ def _clipped(arithmetic: Arithmetic, a: Any, low: Any, high: Any) -> Any:
     return a if high is None else _least(arithmetic, a, high)
 
 
+def with_sign_of(arithmetic: Arithmetic, a: Any, b: Any) -> Any:
+    """`copysign`. A float's 0 may have either sign, so each gets a case."""
+    if not isinstance(b, Symbol):
+        return abs(a) * math.copysign(1, b)
+    return abs(a) if a == 0 or arithmetic.case.comes_first(b.signed()) else -abs(a)
+
+
 # Each takes the arithmetic and one entry of each array, of which at least one is a symbol.
 OF_ENTRIES: dict[str, Callable[..., Any]] = {
     "minimum": _least,
@@ -36,6 +43,7 @@ OF_ENTRIES: dict[str, Callable[..., Any]] = {
     "maximum": _greatest,
     "fmax": _greatest,
     "clip": _clipped,
+    "copysign": with_sign_of,
     "fabs": lambda _, a: abs(a),
     "sqrt": lambda _, a: a.sqrt(),
     "hypot": lambda _, a, b: (a * a + b * b).sqrt(),

@@ -24,11 +24,12 @@ from simulation.study.proofs.symbolic.arrays import (
 from simulation.study.proofs.symbolic.containers import (
     ExactCounter,
     ExactDict,
+    ExactOrderedDict,
     ExactSet,
     default_dict,
     unordered,
 )
-from simulation.study.proofs.symbolic.definitions import in_order
+from simulation.study.proofs.symbolic.definitions import in_order, with_sign_of
 from simulation.study.proofs.symbolic.kinds import ABOUT_TYPES
 from simulation.study.proofs.symbolic.symbols import Arithmetic, Symbol, Unavailable, is_numpy
 
@@ -174,6 +175,11 @@ def _is_close(a: Any, b: Any, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> bo
     return bool(a == b or abs(a - b) <= abs_tol or abs(a - b) <= rel_tol * max(abs(a), abs(b)))
 
 
+def _signed_like(a: Any, b: Any) -> Any:
+    arithmetic = (a if isinstance(a, Symbol) else b).arithmetic
+    return _float(arithmetic.symbol(with_sign_of(arithmetic, a, b)))
+
+
 def _length(*steps: Any) -> Any:
     return _float(sum(step * step for step in steps) ** 0.5)
 
@@ -227,6 +233,11 @@ def _digitized(x: Any, bins: Any, right: bool = False) -> Any:
     return np.searchsorted(bins, x, "left" if right else "right")
 
 
+def _totals_by_label(labels: Any, weights: Any, minlength: int = 0) -> Any:
+    bins = np.arange(len(np.bincount(labels, minlength=minlength)))
+    return np.where(labels[:, None] == bins, weights[:, None], 0).sum(axis=0)
+
+
 def _lexical_order(keys: Array) -> Any:
     return np.array(sorted(range(keys.shape[1]), key=lambda at: keys[::-1, at].tolist()))
 
@@ -277,6 +288,7 @@ ALWAYS: dict[str, Callable[..., Any]] = {
         dict: lambda _, *items, **more: ExactDict(*items, **more),
         dict.fromkeys: lambda _, *arguments: ExactDict.fromkeys(*arguments),
         collections.defaultdict: lambda _, *arguments: default_dict(*arguments),
+        collections.OrderedDict: lambda _, *items, **more: ExactOrderedDict(*items, **more),
         collections.Counter: lambda _, *counted: ExactCounter(*counted),
         statistics.median: partial(_median, lambda low, high: (low + high) / 2),
         statistics.median_low: partial(_median, lambda low, high: low),
@@ -300,6 +312,7 @@ ON_SYMBOLS: dict[str, Callable[..., Any]] = {
         float: _float,
         Fraction: _float,
         math.fabs: lambda x: _float(abs(x)),
+        math.copysign: _signed_like,
         math.fsum: lambda values: _float(sum(unordered(values))),
         math.sqrt: lambda x: _float(x**0.5),
         math.pow: lambda x, power: _float(x**power),
@@ -320,6 +333,7 @@ ON_SYMBOLS: dict[str, Callable[..., Any]] = {
         np.around: _rounded,
         np.interp: _interpolated,
         np.digitize: _digitized,
+        np.bincount: _totals_by_label,
         np.lexsort: _lexical_order,
         "scipy.cdist": _distances,
         "scipy.distance_matrix": _distances,

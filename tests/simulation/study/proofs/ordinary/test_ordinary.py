@@ -11,7 +11,7 @@ from simulation import play, prove
 from simulation.study.proofs.exactness import Ratio
 from tests.support import slow_except
 
-from . import drafts, libraries, papers, programs  # noqa: F401
+from . import drafts, exercises, libraries, notebooks, papers, programs  # noqa: F401
 from .corpus import CORPUS, Line
 
 # What a proof cannot decide, and the text of the line that the reason names.
@@ -20,7 +20,6 @@ UNDECIDED = {
     "InverseDistanceMean": "return",
     "FromAFrame": "DataFrame",
     "ByAnOptimiser": "minimize_scalar",
-    "SignedStep": "copysign",
     "OutliersByDeviation": "x.std()",
     "FirstPastTheShare": "def place",
     "SoftmaxOfCosts": "np.exp",
