@@ -25,7 +25,7 @@ GOALS = {
     "global-pair": 10,
     "gap-product": 6,
     "trim-and-choose": 8,
-    "equal-cost": 6,
+    "equal-cost": 5,
     "serial-dictator": 5,
 }
 WORK = 2
