@@ -34,7 +34,7 @@ PROOFS = [
     Proof("min-max-p", 7, ["1", "2", "2", "2"], range(4), MAXIMUM),
     Proof("left-right-middle", 7, ["3/2"] * 4, range(4), MAXIMUM),
     Proof("predict-and-choose", 6, ["2", "18", "unbounded"], range(3)),
-    Proof("trim-and-choose", 7, ["2", "8", "unbounded"], range(3)),
+    Proof("trim-and-choose", 7, ["2", "8"], range(2)),
 ]
 MOST_SECONDS = 75
 

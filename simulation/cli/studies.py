@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from mechanisms.errors import InputError
 from scenarios import limits
 from simulation.cli import terminal
 from simulation.cli.findings import (
@@ -206,6 +207,10 @@ def equilibria_command(
 
 
 def reproduce_command(
+    settings: Annotated[
+        list[str] | None,
+        option("objective=max", "Check the bounds for the maximum cost instead.", "--set"),
+    ] = None,
     out: terminal.OutOption = None,
     overwrite: terminal.OverwriteOption = False,
     formats: terminal.FormatOption = None,
@@ -214,9 +219,13 @@ def reproduce_command(
     """Check the paper's numbers. Exits with 1 if a claim fails."""
     from simulation.study.claims import CHECKS, reproduce
 
+    keys = terminal.overrides(settings, None)
+    objective = str(keys.pop("objective", "sum"))
+    if keys:
+        raise InputError(f"each claim has its own scenario, so reproduce cannot set {min(keys)}")
     destination = Destination("reproduce", out, overwrite, as_json)
-    with terminal.progress("Measuring", len(CHECKS)) as tick:
-        findings = reproduce(_tick=tick, _formats=formats or ())
+    with terminal.progress("Measuring", len(CHECKS.get(objective, ()))) as tick:
+        findings = reproduce(objective=objective, _tick=tick, _formats=formats or ())
     destination.deliver(findings, _print_claims)
     raise typer.Exit(0 if all(claim["holds"] for claim in findings.summary()["claims"]) else 1)
 
@@ -225,7 +234,7 @@ def _print_claims(findings: Findings, destination: Destination) -> None:
     grid, notes = table_and_notes(findings)[0], "\n\n".join(findings._table().notes)
     grid.columns[0].no_wrap, grid.columns[1].no_wrap, grid.leading = False, True, 1
     grid.columns[3].width = 11
-    terminal.console().print(
-        grid,
-        f"\n{notes}\n\nThe plot, and the instances in summary.json, are in {destination.folder}",
+    saved = (
+        "The plot, and the instances in summary.json, are" if findings.files else "The summary is"
     )
+    terminal.console().print(grid, f"\n{notes}\n\n{saved} in {destination.folder}")

@@ -60,6 +60,8 @@ def instances(base: Scenario, overrides: Mapping[str, Any]) -> Iterator[Instance
             tables["predictor"]["delta"] = float(rng.choice(DELTAS))
         try:
             world = World.of(Scenario.parse(tables, base.origin))
+            if world.population.facilities and not base.space.bounds:
+                world = _around_the_facilities(world)
         except InputError:
             # A parameter, such as a point, may fit only some of the spaces or sizes.
             refusals += 1
@@ -78,6 +80,17 @@ def instances(base: Scenario, overrides: Mapping[str, Any]) -> Iterator[Instance
                 _predictions(world, homes, rng) if "predictions" in mechanism.reads else homes
             )
         yield Instance(world, label, homes, predictions)
+
+
+def _around_the_facilities(world: World) -> World:
+    """Sites and existing facilities matter only to homes that lie among them."""
+    if not isinstance(world.population.space, Euclidean):
+        return world
+    box = Euclidean.around(
+        np.vstack([each.points for each in world.population.facilities.values()])
+    )
+    bounds = np.column_stack([2 * box.low - box.high, 2 * box.high - box.low])
+    return World.of(load_scenario(world.scenario, {"space.bounds": bounds.tolist()}))
 
 
 def _filled(counts: Ints, n: int, rng: np.random.Generator) -> Ints:
@@ -109,7 +122,9 @@ def _space(base: Scenario, kind: str, rng: np.random.Generator) -> dict[str, Any
 def _places(world: World, number: int, rng: np.random.Generator, evenly: bool = False) -> Floats:
     """Distinct or repeated places for homes: mostly round numbers, and in steps if `evenly`."""
     space = world.population.space
-    if not isinstance(space, Euclidean) or (space.low > -10).any() or (space.high < 10).any():
+    if not isinstance(space, Euclidean) or world.population.facilities:
+        return space.sample(rng, number)
+    if (space.low > -10).any() or (space.high < 10).any():
         return space.sample(rng, number)
     shape = number, space.dimensions
     if evenly:

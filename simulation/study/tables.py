@@ -158,4 +158,5 @@ def claims_table(summary: Summary) -> ResultTable:
         for at, each in enumerate(summary["open_questions"], start=1)
     ]
     columns = ["claim", "bound", "measured", "verdict"]
-    return ResultTable("The paper's claims", columns, rows, notes=[note, *questions])
+    title = "The paper's claims" if summary["objective"] == "sum" else "Claims for the maximum cost"
+    return ResultTable(title, columns, rows, notes=[note, *questions])

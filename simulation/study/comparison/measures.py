@@ -29,10 +29,11 @@ Files = dict[str, bytes]
 
 
 def setting_of(scenario: Scenario) -> dict[str, Any]:
-    """The keys that make another study ask about the same space and objective."""
-    space = {f"space.{key}": value for key, value in scenario.space.table().items()}
-    asked = {"seed": scenario.seed, "objective": scenario.objective}
-    return asked | (space or {"space.dimensions": 1})
+    """The keys that make another study ask about the same space and problem."""
+    tables = {name: getattr(scenario, name).table() for name in ("space", "sites", "existing")}
+    tables["space"] = tables["space"] or {"dimensions": 1}
+    keys = {f"{name}.{key}": each for name, table in tables.items() for key, each in table.items()}
+    return {"seed": scenario.seed, "objective": scenario.objective} | keys
 
 
 def can_prove(world: World) -> bool:

@@ -87,3 +87,9 @@ def test_worst_case_gives_each_mechanism_an_entry(cli):
     )
     for run in (mean, median):
         assert play(f"out/{run['file']}").rounds.ratio[0] == pytest.approx(run["ratio"])
+
+
+def test_generated_homes_lie_among_the_sites():
+    keys = {"sites.locations": [100, 400, 900]}
+    (run,) = audit(None, keys, mechanisms=["mean"], instances=20).summary()["runs"]
+    assert run["gain"] > 0

@@ -133,6 +133,17 @@ def test_ratios_that_a_search_found_are_marked_and_replay(monkeypatch, tmp_path)
     ] * 2
 
 
+@pytest.mark.usefixtures("brief", "no_workers", "blank_pictures")
+@pytest.mark.parametrize("table", ["sites", "existing"])
+def test_every_column_is_about_the_listed_facilities(table):
+    keys = {f"{table}.locations": [0.1, 0.5, 0.9], "population.n": 5, "rounds": 0}
+    findings = compare(["median", "bounding-box"], keys, seeds=2)
+    assert findings.summary()["runs"][0]["exact_ratio"] is None
+    examples = [text for name, text in findings.files.items() if name.endswith(".toml")]
+    assert len(examples) > 6
+    assert all(f"[{table}]".encode() in text for text in examples)
+
+
 @pytest.mark.usefixtures("brief")
 def test_proofs_are_about_the_rule_that_is_played():
     world = lineup(["best-choice", {"name": "balanced-k", "beta": 0.4}], {})

@@ -128,6 +128,20 @@ def test_reproduce_holds_and_shows_the_literal_failures(cli):
     assert Path("out/ratio-against-delta.png").read_bytes()[1:4] == b"PNG"
 
 
+@pytest.mark.slow
+def test_reproduce_checks_the_bounds_for_the_maximum(cli):
+    summary = cli("reproduce", "--set", "objective=max", "--json").json
+    assert (summary["objective"], {each["holds"] for each in summary["claims"]}) == ("max", {True})
+    searched = [each for each in summary["claims"] if "is within" in each["name"]]
+    assert min(each["measured"] / each["expected"] for each in searched) > 0.8
+
+
+@pytest.mark.parametrize("key", ["objective=least", "sites.locations=[1]"])
+def test_reproduce_refuses_other_problems(key, cli):
+    done = cli("reproduce", "--set", key)
+    assert (done.status, "reproduce" in done.err) == (2, True)
+
+
 def test_reproduce_fails_when_a_claim_does(cli, monkeypatch):
     from simulation.study import claims
 
@@ -140,7 +154,7 @@ def test_reproduce_fails_when_a_claim_does(cli, monkeypatch):
             "",
         )
 
-    monkeypatch.setattr(claims, "CHECKS", [false_claim])
+    monkeypatch.setattr(claims, "CHECKS", {"sum": [false_claim]})
     monkeypatch.setattr(claims, "draw_ratio_against_delta", Figure)
     done = cli("reproduce")
     assert (done.status, "FAILS" in done.out) == (1, True)
