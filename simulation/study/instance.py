@@ -65,9 +65,11 @@ class Instance:
         """A scenario that plays just this, with `more` keys, and the files that it needs."""
         (tables, files), space = self.world.replay(), self.mechanism.space
         promise = {key: tables["predictor"][key] for key in ("epsilon", "delta")}
+        # A rule's δ follows the predictor's.
+        is_heeded = "predictions" in self.mechanism.reads or "delta" in self.mechanism.defaults()
         if not np.array_equal(self.predictions, self.homes):
             promise["locations"] = space.plain(self.predictions)
-        elif "predictions" in self.mechanism.reads and any(promise.values()):
+        elif is_heeded and any(promise.values()):
             promise["locations"] = space.plain(self.homes)
         else:
             promise = {}

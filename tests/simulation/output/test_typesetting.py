@@ -37,7 +37,8 @@ NAMES = ["proportional", "bounded-predict-and-choose", "=low_est&|#%~^{γ}"]
 def comparison(*runs):
     summary = {"objective": "sum", "space": "the line", "n": 30, "rounds": 10, "delta": 0.05}
     summary |= {"seeds": 10, "populations": ["uniform", "two-towns", "gaussian-mixture"]}
-    return table_files(summary | {"optima_exact": False, "runs": runs})["table.tex"]
+    summary |= {"lower_bound": "9/8", "optima_exact": False}
+    return table_files(summary | {"runs": runs})["table.tex"]
 
 
 TABLES = {

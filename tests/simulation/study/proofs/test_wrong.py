@@ -101,7 +101,7 @@ def test_a_verdict_is_not_carried_over_to_another_delta(tmp_path):
 
 
 def test_past_the_work_limit_the_robustness_is_a_bound():
-    (run,) = runs_of("bounding-box", 7, wrong=2, work=1e-3)
+    (run,) = runs_of("bounding-box", 7, wrong=2, work=3e-3)
     assert (run["strategyproof"], run["ratio"], run["ratio_upper_bound"]) == ("proven", None, "6")
     assert run["ratio_reason"] == "the work limit was reached"
 
