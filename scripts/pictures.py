@@ -1,9 +1,12 @@
-"""Redraw the pictures in docs/images: python -m scripts.pictures [demo places idea walk sweep classroom]"""
+"""Redraw the pictures in docs/images: python -m scripts.pictures [demo places idea walk tradeoff sweep ...]"""
 
+import doctest
 import io
 import sys
 from collections.abc import Callable
+from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -31,6 +34,15 @@ def _poland() -> Figure:
     return play(scenario).figures()["map"]
 
 
+def _tradeoff() -> Image.Image:
+    """The figure of the last comparison on the page about users' own rules."""
+    page, names = (IMAGES.parent / "own-rules.md").read_text("utf-8"), {"__name__": "manual"}
+    with TemporaryDirectory() as folder, chdir(folder):
+        for example in doctest.DocTestParser().get_examples(page):
+            exec(example.source, names)
+        return Image.open("hedge/consistency-robustness.png").convert("RGB")
+
+
 # Each makes one or more pictures, by file name.
 MAKERS: dict[str, Callable[[], dict[str, Image.Image]]] = {
     "demo": lambda: {"demo": _image(play("demo").figures()["ratio"])},
@@ -39,6 +51,7 @@ MAKERS: dict[str, Callable[[], dict[str, Image.Image]]] = {
     "walk": lambda: {
         "walk": _image(draw_walk(lower_bound(mechanisms="optimal", n=900).summary()["runs"][0]))
     },
+    "tradeoff": lambda: {"tradeoff": _tradeoff()},
     "sweep": lambda: {
         "when-predictions-pay": _image(sweep("when-predictions-pay").figures()["heatmap"])
     },
