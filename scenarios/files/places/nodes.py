@@ -37,9 +37,7 @@ def read_nodes(
         elif not isinstance(section, FacilitiesSection):
             rows.warn_of_unused_weights(table, [column])
     found = [nodes.find(cell) for cell in table.cells(column)]
-    if None in found:
-        row = found.index(None)
-        raise table.fault(row, column, f"is not a node of the network; {table.mend(row)}")
+    table.refuse([at is None for at in found], column, "is not a node of the network; {}")
     weights = None if weights_at is None else rows.read_weights(table, weights_at)
     return Places(
         nodes.network.nodes[np.array(found)], False, [table.header[column]], weights=weights
