@@ -1,4 +1,4 @@
-"""Redraw the pictures in docs/images: python -m scripts.pictures [demo places idea walk tradeoff sweep ...]"""
+"""Redraw the pictures in docs/images, or those that are named: python -m scripts.pictures [NAME ...]"""
 
 import doctest
 import io

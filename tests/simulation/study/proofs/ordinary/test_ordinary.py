@@ -24,7 +24,6 @@ UNDECIDED = {
     "FirstPastTheShare": "def place",
     "SoftmaxOfCosts": "np.exp",
     "BruteForceCentres": "def place",
-    "ProportionalWithAllclose": "def place",
 }
 QUICK = [*list(CORPUS)[::5], "FromAProfile", "CachedBinomial", "VotedSide", "FirstPastTheShare"]
 
