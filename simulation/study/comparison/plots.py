@@ -10,6 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.typing import FillStyleType
 
 from mechanisms.arrays import Floats
 from mechanisms.objectives import OBJECTIVES
@@ -29,7 +30,7 @@ from simulation.study.lower_bounds.wording import rounded_down
 # A greater ratio is drawn at the edge, so that the others can be told apart.
 GREATEST_DRAWN = 50
 # By how many of a point's two ratios are proven.
-FILLS = {
+FILLS: dict[int, tuple[FillStyleType, str]] = {
     2: ("full", "proven"),
     1: ("left", "one of the two proven"),
     0: ("none", "found by search, so it may be higher"),
@@ -125,7 +126,8 @@ def _consistency_against_robustness(summary: dict[str, Any]) -> Figure:
         own = [at for at, point in enumerate(points) if point["mechanism"] == name]
         axes.plot(across[own], up[own], color=colour)
         # Later rules get smaller marks, which do not hide earlier ones in the same place.
-        style = {"color": colour, "marker": marker, "markersize": 11 - 6 * rank / len(names)}
+        size = 11 - 6 * rank / len(names)
+        style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size}
         for at in own:
             axes.plot(across[at], up[at], fillstyle=FILLS[proofs[at]][0], **style)
         for at, words in _settings(
@@ -156,7 +158,8 @@ def _drawn_at(axis: Axis, ratios: list[float | None]) -> Floats:
     if not fits.all():
         labels[edge] = "∞" if np.isinf(values[~fits]).all() else f"> {GREATEST_DRAWN}"
     axis.set_ticks(list(labels), list(labels.values()))
-    axis.axes.set(**{f"{axis.axis_name}lim": (1 - 0.06 * (top - 1), edge + 0.06 * (top - 1))})
+    set_limits = axis.axes.set_xlim if axis is axis.axes.xaxis else axis.axes.set_ylim
+    set_limits(1 - 0.06 * (top - 1), edge + 0.06 * (top - 1))
     return np.where(fits, values, edge)
 
 

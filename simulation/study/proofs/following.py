@@ -96,7 +96,7 @@ class Follower:
         if objection and not isinstance(trouble, Undecided):
             raise Undecided(explained(*objection))
         if isinstance(trouble, Exception | Undecided):
-            raise Undecided(explained(_cause(trouble), watch and watch.place_of(trouble)))
+            raise Undecided(explained(_cause(trouble), watch.place_of(trouble) if watch else None))
         if trouble:
             raise trouble
         return piece

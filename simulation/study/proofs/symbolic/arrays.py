@@ -259,7 +259,7 @@ def ufunc_applied(
 def applied(arithmetic: Arithmetic, function: Any, /, *arguments: Any, **options: Any) -> Any:
     """One of NumPy's functions, on anything that a rule may give it."""
     name, first = getattr(function, "__name__", ""), arguments[0] if arguments else None
-    if getattr(np, name, None) is not function:
+    if getattr(np, name, np) is not function:
         return _by_numpy(arithmetic, function, arguments, options)
     if len(arguments) == ENTRY_BY_ENTRY.get(name) and not options:
         return _each_entry(arithmetic, function, *arguments)
@@ -372,7 +372,7 @@ def _of_the_chosen(array: Array, name: str, where: Any, **options: Any) -> Any:
     if name == "mean":
         counts = _of_the_chosen(array * 0 + 1, "sum", where, **options)
         return _of_the_chosen(array, "sum", where, **options) / counts
-    chosen = np.where(where, array, 0 if name == "sum" else options["initial"])
+    chosen: Any = np.where(where, array, 0 if name == "sum" else options["initial"])
     return _along_an_axis(chosen, name, **options)
 
 

@@ -275,7 +275,7 @@ def _trimmed_mean(values: Array, proportiontocut: float, axis: int = 0) -> Any:
 
 
 # These take the arithmetic first, and stand in whatever the arguments are.
-ALWAYS: dict[str, Callable[..., Any]] = {
+ALWAYS: dict[str, Any] = {
     full_name(function): definition
     for function, definition in {
         sorted: _sorted,
@@ -306,7 +306,7 @@ ALWAYS: dict[str, Callable[..., Any]] = {
     }.items()
 }
 # These stand in only if an argument holds a symbol. SciPy is named, since it is imported late.
-ON_SYMBOLS: dict[str, Callable[..., Any]] = {
+ON_SYMBOLS: dict[str, Any] = {
     function if isinstance(function, str) else full_name(function): definition
     for function, definition in {
         float: _float,

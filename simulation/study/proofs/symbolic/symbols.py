@@ -75,7 +75,7 @@ class Arithmetic:
 
     def at_most(self, a: Any, b: Any) -> bool:
         """a ≤ b, for a caller to whom the answer does not matter if they are equal."""
-        if isinstance(a, Real) and isinstance(b, Real) and not math.isnan(a - b if a != b else 0):
+        if isinstance(a, Real) and isinstance(b, Real) and (a <= b or b <= a):
             return bool(a <= b)
         if infinite := _infinite_side(a, b):
             return infinite < 0
