@@ -135,9 +135,8 @@ def _consistency_against_robustness(summary: dict[str, Any]) -> Figure:
         ).items():
             axes.annotate(words, at, (8, 6), textcoords="offset points", size=8, color=colour)
         label = short(name, 28) + " (a lie pays)" * (name in refuted)
-        entries[label] = Line2D(
-            [], [], linestyle="-" if own[1:] else "", **style | {"markersize": 7}
-        )
+        style |= {"markersize": 7, "linestyle": "-" if own[1:] else ""}
+        entries[label] = Line2D([], [], **style)
     for fill, words in (FILLS[count] for count in FILLS if count in proofs):
         entries[words] = Line2D([], [], linestyle="", marker="o", color=GREY, fillstyle=fill)
     axes.set(

@@ -259,7 +259,7 @@ def ufunc_applied(
 def applied(arithmetic: Arithmetic, function: Any, /, *arguments: Any, **options: Any) -> Any:
     """One of NumPy's functions, on anything that a rule may give it."""
     name, first = getattr(function, "__name__", ""), arguments[0] if arguments else None
-    if getattr(np, name, np) is not function:
+    if not _is_numpys(function, name):
         return _by_numpy(arithmetic, function, arguments, options)
     if len(arguments) == ENTRY_BY_ENTRY.get(name) and not options:
         return _each_entry(arithmetic, function, *arguments)
@@ -282,6 +282,10 @@ def applied(arithmetic: Arithmetic, function: Any, /, *arguments: Any, **options
     if name in UNFOLLOWED and has_symbols([arguments, options]):
         raise arithmetic.refusal(f"a proof cannot follow numpy.{name}; use {UNFOLLOWED[name]}")
     return _by_numpy(arithmetic, function, arguments, options)
+
+
+def _is_numpys(function: Any, name: str) -> bool:
+    return getattr(np, name, None) is function
 
 
 def _by_numpy(arithmetic: Arithmetic, function: Any, arguments: Any, options: Any) -> Any:
