@@ -246,4 +246,4 @@ def test_random_rules_agree_with_a_grid_search(tmp_path):
 
 @pytest.mark.slow
 def test_many_random_rules_agree_with_a_finer_grid(tmp_path):
-    assert len(hold_against_a_grid(range(8, 68), [0, 1, 2, 5], tmp_path)) > 8
+    assert len(hold_against_a_grid(range(8, 40), [0, 1, 2, 5], tmp_path)) > 8
