@@ -66,13 +66,20 @@ def decode(data: bytes, name: str, declared: str | None = None, chosen: str | No
             raise InputError(
                 f"{name}: broken at byte {getattr(error, 'start', 0)}; {fix}save it again as UTF-8"
             ) from None
-        text = _not_unicode(data, declared)
+        # Byte by byte, since a file that two programs have edited may be UTF-8 in part.
+        text = data.decode(errors="surrogateescape").translate(WINDOWS_LETTERS)
+        with suppress(LookupError, UnicodeError):
+            text = data.decode(declared) if declared else text
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def encoding_warnings(data: bytes, text: str) -> list[str]:
+def is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def encoding_warnings(data: bytes, text: str, unit: str = "line") -> list[str]:
     """A warning if `text`, which was read as Windows-1252 by default, looks garbled."""
     if text.isascii() or b"\0" in data[:200]:
         return []
@@ -80,20 +87,11 @@ def encoding_warnings(data: bytes, text: str) -> list[str]:
     mixed = f"[{_HIGH}][\u0370-\u07ff]|[\u0370-\u07ff][{_HIGH}]"
     if not (found := GARBLED.search(text) or re.search(mixed, text)):
         return []
-    with suppress(UnicodeDecodeError):
-        data.decode()
+    if is_utf8(data):
         return []
     line = text.count("\n", 0, found.start()) + 1
     word = re.split(r"[,;\t\n]", text[max(found.start() - 20, 0) : found.start()])[-1] + found[0]
     return [
-        f"line {line} has {word!r}, so the file may not be Windows-1252, as which it was read. "
+        f"{unit} {line} has {word!r}, so the file may not be Windows-1252, as which it was read. "
         'Name its code page, such as encoding = "cp1250" or "cp1251".'
     ]
-
-
-def _not_unicode(data: bytes, declared: str | None) -> str:
-    if declared:
-        with suppress(LookupError, UnicodeError):
-            return data.decode(declared)
-    # Byte by byte, since a file that two programs have edited may be UTF-8 in part.
-    return data.decode(errors="surrogateescape").translate(WINDOWS_LETTERS)

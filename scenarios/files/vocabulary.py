@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
@@ -21,9 +22,29 @@ _UNITS = {
     "min": "min|mins|minutes?",
     "h": "h|hrs?|hours?",
 }
-_DEGREES = (
-    re.compile("latitud(?:ine|e)?|lat|breitengrad|breite"),
-    re.compile("longitud(?:ine|e)?|long|lon|lng|l(?:ä|ae)ngengrad|l(?:ä|ae)nge"),
+# Latitude and longitude in more languages. Some words for width and length need their adjective.
+_IN_OTHER_LANGUAGES = (
+    "breedtegraad/lengtegraad, breddegrad/lengdegrad, breddegrad/længdegrad, breddgrad/längdgrad, "
+    "leveysaste/pituusaste, szerokość geo/długość geo, zeměpisná šířka/zeměpisná délka, "
+    "földrajzi szélesség/földrajzi hosszúság, enlem/boylam, lintang/bujur, vĩ độ/kinh độ, "
+    "широта/долгота, широта/довгота, γεωγραφικό πλάτος/γεωγραφικό μήκος, 위도/경도, 緯度/経度, 緯度/經度, "
+    "纬度/经度, 北緯/東経, 北纬/东经, خط العرض/خط الطول, دائرة العرض/خط الطول, عرض جغرافیایی/طول جغرافیایی, "
+    "קו רוחב/קו אורך, अक्षांश/देशांतर, अक्षांश/देशान्तर, ละติจูด/ลองจิจูด"
+)
+_DEGREES = tuple(
+    re.compile(
+        usual
+        + "".join(
+            "|" + re.sub(r"\W", "", pair.split("/")[side].casefold())
+            for pair in _IN_OTHER_LANGUAGES.split(",")
+        )
+    )
+    for side, usual in enumerate(
+        [
+            "latitud(?:ine|e)?|lat|breitengrad|breite",
+            "longitud(?:ine|e)?|long|lon|lng|l(?:ä|ae)ngengrad|l(?:ä|ae)nge",
+        ]
+    )
 )
 # For a latitude and for a longitude, the words for its positive and its negative side.
 SIDES = ((("n", "north"), ("s", "south")), (("e", "east"), ("w", "west")))
@@ -40,9 +61,10 @@ _FLAT = (
     re.compile(f"({_AROUND_AXIS})(?:x|easting|east|rechtswert)({_AROUND_AXIS})"),
     re.compile(f"({_AROUND_AXIS})(?:y|northing|north|hochwert)({_AROUND_AXIS})"),
 )
-_AROUND_END = "(?:node|vertex|junction|stop|station|city|town|place|zone|name|id|no|nr)*"
+_AROUND_END = "(?:node|vertex|junction|stop|station|city|town|place|zone|name|o?id|no|nr)*"
+# "node1" and "a_node" name an end, but "1" and "a" may be anything.
 _ENDS = tuple(
-    re.compile(f"({_AROUND_END})(?:{word}|({letter}))({_AROUND_END})")
+    re.compile(f"(?!{letter}$)({_AROUND_END})(?:{word}|{letter})({_AROUND_END})")
     for word, letter in (
         ("source|src|from|origin|orig|start|init|tail|von|u", "[a1fi]"),
         ("target|tgt|dst|to|destination|dest|end|term|head|nach|v", "[b2tj]"),
@@ -51,10 +73,23 @@ _ENDS = tuple(
 _HEAD_COUNT = re.compile(
     r"\b((tot(al)?)?pop(ulation|est(imate)?)?|people|persons|residents|inhabitants|households"
     r"|demand|weight|head ?count|einwohner(zahl)?|ewz|bev(ö|oe)lkerung|habitant(e?s)|poblaci[oó]n"
-    r"|popula[cç][aã]o|popolazione|abitanti|inwoners|bevolking|befolkning|ludno[sś][cć]|население)\b"
+    r"|popula[cç][aã]o|popolazione|abitanti|inwoners|bevolking|befolkning|ludno[sś][cć]|население"
+    r"|tot(al)? p|inhab|einw|inw|hab)\b|人口|인구|^p 00?1 ?0*1\b|^b 01003 001 e"
+)
+_NO_COUNT = re.compile(
+    r"id\b|code|\b(no|nr|num|number|key|index|zip|plz|fips|year|date|time|tract|fp)\b|^unnamed|^$"
+    r"|elev|\balt|height|depth|area|aland|awater|leng|dist|price|cost|income|capac|dens|rank"
 )
 _LENGTH = re.compile(
     r"\b(len|leng|length|dist|distance|l(ä|ae)nge|longueur|km|miles|met(er|re)s)\b"
+)
+_TRAVEL = re.compile(
+    r"\b(time|traveltime|tt|duration|dauer|cost|impedance|minutes|seconds|hours)\b"
+)
+_NO_TRAVEL = re.compile(r"\b(shape|rank|id|depart\w*|arriv\w*|start|end|fixed|snap\w*)\b")
+SITE_WORD = re.compile(
+    r"\b(dest(ination)?|target|near|site|facility|candidate|store|shop|depot|warehouse|clinic"
+    r"|hospital|school|station|cent(er|re)|supply)s?\b"
 )
 
 Pair = tuple[int, int]
@@ -84,8 +119,21 @@ def is_head_count(title: str) -> bool:
     return bool(_HEAD_COUNT.search(text)) and not is_derived
 
 
+def may_count(title: str) -> bool:
+    """Whether a header leaves it open that its numbers count people."""
+    return not _NO_COUNT.search(" ".join(words(title)))
+
+
 def is_length(title: str) -> bool:
     return bool(_LENGTH.search(" ".join(words(title))))
+
+
+def is_travel(title: str) -> bool:
+    """Whether a header says that its numbers are the lengths, times or costs of trips."""
+    text = " ".join(words(title[:LONGEST_HEADER]))
+    # A yard is more likely a site.
+    is_measure = _LENGTH.search(text) or _TRAVEL.search(text) or unit_in(title) not in (None, "yd")
+    return bool(is_measure) and not _NO_TRAVEL.search(text)
 
 
 def degree_pairs(header: Sequence[str]) -> list[Pair]:
@@ -150,24 +198,17 @@ def latitude_comes_first(title: str) -> bool | None:
 
 def flat_pairs(header: Sequence[str]) -> list[Pair]:
     """The same for x and y, as in POINT_X and POINT_Y, or easting and northing."""
-
-    def rests(parts: list[str], side: int) -> Iterator[str]:
-        if found := _FLAT[side].fullmatch("".join(parts)):
-            yield "|".join(found.groups())
-
-    return _pairs(header, rests)
+    return _pairs(header, partial(_around, _FLAT))
 
 
 def end_pairs(header: Sequence[str]) -> list[Pair]:
     """The same for the ends of an edge, as in from_node_id and to_node_id."""
+    return _pairs(header, partial(_around, _ENDS))
 
-    def rests(parts: list[str], side: int) -> Iterator[str]:
-        found = _ENDS[side].fullmatch("".join(parts))
-        # "node1" and "a_node" name an end, but "1" and "a" may be anything.
-        if found and (found[1] or found[3] or not found[2]):
-            yield f"{found[1]}|{found[3]}"
 
-    return _pairs(header, rests)
+def _around(patterns: Sequence[re.Pattern[str]], parts: list[str], side: int) -> Iterator[str]:
+    if found := patterns[side].fullmatch("".join(parts)):
+        yield "|".join(found.groups())
 
 
 def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str]]) -> list[Pair]:
@@ -177,8 +218,7 @@ def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str
     """
     sides: tuple[dict[str, list[int]], ...] = ({}, {})
     for at, title in enumerate(header):
-        # Only letters have case, so this passes over numbers quickly.
-        if len(title) <= LONGEST_HEADER and title.lower() != title.upper():
+        if len(title) <= LONGEST_HEADER and any(map(str.isalpha, title)):
             parts = words(title)
             for side, found in enumerate(sides):
                 for rest in rests(parts, side):
@@ -197,7 +237,7 @@ def _pairs(header: Sequence[str], rests: Callable[[list[str], int], Iterator[str
 def name_columns(header: Sequence[str]) -> list[int]:
     """The columns that may hold the names of places, the likeliest first."""
     ranks = [
-        "(place|stop|station|city|town|site)?name(en)?|nom|nombre|naam",
+        "(place|stop|station|city|town|site)?name(en)?|nom|nombre|naam|название|.*(名称|名前|명|이름)",
         "place|city|town|village|municipality|ort|stadt|gemeinde|commune|label|title",
         r".*name(lsad)?\d*",
         "county|district|neighbou?rhood|station|stop|site|school|area|region|state|country",

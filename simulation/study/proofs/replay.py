@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -21,13 +22,22 @@ from simulation.study.proofs.algebra.cases import Undecided, Work
 from simulation.study.proofs.algebra.cones import Vector
 from simulation.study.proofs.algebra.signs import weighted
 from simulation.study.proofs.lies import Gain
-from simulation.study.proofs.pieces import Piece
+from simulation.study.proofs.pieces import Piece, with_ties_absorbed
 from simulation.study.proofs.ratios import WorstRatio
-from simulation.study.proofs.tracing import Setting
+from simulation.study.proofs.tracing import Setting, advice_lottery, traced
 
 # Points of a piece to try, since rounding can push one out of it; and examples to try.
 CHECKED_POINTS, TRIED_EXAMPLES = 4, 40
+# Far above what rounding does to a cost, relative to the positions.
+FLOAT_ERROR = 1e-13
 Point = list[Fraction]
+
+
+def checked_pieces(setting: Setting, work: Work) -> tuple[Setting, list[Piece]]:
+    """As `traced`, with the pieces checked on floats and then made fewer."""
+    setting, pieces = traced(setting, work)
+    require_the_same_on_floats(setting, pieces, work)
+    return setting, with_ties_absorbed(pieces, work)
 
 
 def require_the_same_on_floats(setting: Setting, pieces: list[Piece], work: Work) -> None:
@@ -46,18 +56,28 @@ def require_the_same_on_floats(setting: Setting, pieces: list[Piece], work: Work
             if _matches(setting, rule, piece, point):
                 break
         else:
-            raise Undecided("on floats it does not act as it does on exact numbers")
+            reports = ", ".join(map(str, _exact(point)[1 : setting.n + 1]))
+            raise Undecided(
+                f"on floats it does not act as it does on exact numbers, as for the reports {reports}; "
+                "avoid comparisons that rounding decides, such as 2/3 >= 1 - 1/3"
+            )
 
 
 def _matches(setting: Setting, rule: Any, piece: Piece, point: Vector) -> bool:
     floats = _floats(_exact(point))
     reports, hints = floats[1 : setting.n + 1], floats[setting.hints.start :]
+    if setting.is_anonymous:
+        # Out of order, to check that the order does not matter.
+        reports = np.roll(reports, 1, axis=0)
     if (example := setting.example_advice) is not None:
         is_solution = isinstance(example, Solution)
         advice = replace(example, centres=hints) if is_solution else hints.reshape(example.shape)
         vars(rule)["advice"] = lambda _: advice
     try:
-        real = rule.lottery(reports, hints if setting.has_predictions else reports)
+        if setting.is_of_advice:
+            real = advice_lottery(rule, reports)
+        else:
+            real = rule.lottery(reports, hints if setting.has_predictions else reports)
     except InputError as error:
         raise Undecided(f"on some profiles it fails ({error})") from None
     sites = np.array([float(site(*point) / point[0]) for site in piece.sites])
@@ -79,6 +99,16 @@ def _floats(point: Point) -> Floats:
     return np.array(point, float)[:, None]
 
 
+class SlightLie(Lie):
+    """It pays in exact arithmetic. So on floats its gain may be too slight for a search to trust."""
+
+    @cached_property
+    def gain(self) -> float:
+        honest, lying = self.costs
+        size = np.abs([*self.profile, *self.instance.homes, honest]).max()
+        return gain if (gain := float((honest - lying).min())) > FLOAT_ERROR * size else 0.0
+
+
 @dataclass(frozen=True)
 class Examples:
     """Makes instances of a `world` with one mechanism from exact points."""
@@ -86,12 +116,12 @@ class Examples:
     world: World
     setting: Setting
 
-    def lie(self, gain: Gain) -> tuple[Lie, dict[str, Any]] | None:
+    def lie(self, gain: Gain, kind: type[Lie] = Lie) -> tuple[Lie, dict[str, Any]] | None:
         """The simplest of these lies that also pays on floats, and its numbers as exact text."""
         used = [at for at in range(1, self.setting.n + 2) if at != gain.lie]
         for point in self._simplest_first(gain.points):
             agent, report = used.index(gain.home), _floats([point[gain.lie]])
-            if (lie := Lie(self._instance(point, used), [agent], report)).gain:
+            if (lie := kind(self._instance(point, used), [agent], report)).gain:
                 exact = {"locations": [point[at] for at in used], "reports": [point[gain.lie]]}
                 return lie, {key: list(map(str, values)) for key, values in exact.items()}
         return None
@@ -99,7 +129,9 @@ class Examples:
     def worst(self, worst: WorstRatio) -> tuple[Instance, float]:
         """The instance whose ratio comes nearest to the worst, and that ratio."""
         used, best = list(range(1, self.setting.n + 1)), None
-        points = [*worst.points(), self.setting.domain(self.setting.n).inner_point]
+        usual = self.setting.domain(self.setting.n).inner_point
+        # Without a corner, any homes will do. Their predictions are right.
+        points = [*worst.points()] or [(*usual, *(usual[at] for at in used))]
         goal = math.inf if worst.ratio is None else float(worst.ratio) * (1 - 1e-12)
         for point in self._simplest_first(points, most=8 * TRIED_EXAMPLES):
             ratio = (instance := self._instance(point, used)).honest_ratio()
@@ -132,5 +164,18 @@ class Examples:
             bounds = {"space.bounds": [low, max(high, low + 1)]}
             world = World.of(load_scenario(world.scenario, bounds))
         # Predictions that all lie at the advised points bring about that advice, as a rule.
-        predictions = np.resize(hints, homes.shape) if len(hints) else homes
+        # If a point has the predictions themselves, they are its last coordinates.
+        predictions = np.resize(hints[-setting.n :], homes.shape) if len(hints) else homes
+        if setting.is_anonymous or not setting.has_predictions:
+            predictions = _paired(homes, predictions)
         return Instance(world, next(iter(world.mechanisms)), homes, predictions)
+
+
+def _paired(homes: Floats, predictions: Floats) -> Floats:
+    """The predictions in an order in which as many as possible are right."""
+    spare, paired = predictions[:, 0].tolist(), np.full(homes.shape, np.nan)
+    for agent, home in enumerate(homes[:, 0]):
+        if home in spare:
+            paired[agent] = spare.pop(spare.index(home))
+    paired[np.isnan(paired)] = spare
+    return paired

@@ -117,13 +117,29 @@ def test_worst_case_with_agents_who_play_and_on_a_network():
 
 
 def test_reproduce_holds_and_shows_the_literal_failures(cli):
-    claims = cli("reproduce", "--json", "--out", "out").json["claims"]
+    summary = cli("reproduce", "--json", "--out", "out").json
+    claims, kinds = summary["claims"], [claim["kind"] for claim in summary["claims"]]
+    assert (kinds.count("question"), len(summary["open_questions"])) == (4, 4)
     assert [claim["name"] for claim in claims if not claim["holds"]] == []
     assert (
         len([claim for claim in claims if claim["kind"] == "counterexample" and claim["witness"]])
         == 8
     )
     assert Path("out/ratio-against-delta.png").read_bytes()[1:4] == b"PNG"
+
+
+@pytest.mark.slow
+def test_reproduce_checks_the_bounds_for_the_maximum(cli):
+    summary = cli("reproduce", "--set", "objective=max", "--json").json
+    assert (summary["objective"], {each["holds"] for each in summary["claims"]}) == ("max", {True})
+    searched = [each for each in summary["claims"] if "is within" in each["name"]]
+    assert min(each["measured"] / each["expected"] for each in searched) > 0.8
+
+
+@pytest.mark.parametrize("key", ["objective=least", "sites.locations=[1]"])
+def test_reproduce_refuses_other_problems(key, cli):
+    done = cli("reproduce", "--set", key)
+    assert (done.status, "reproduce" in done.err) == (2, True)
 
 
 def test_reproduce_fails_when_a_claim_does(cli, monkeypatch):
@@ -138,7 +154,7 @@ def test_reproduce_fails_when_a_claim_does(cli, monkeypatch):
             "",
         )
 
-    monkeypatch.setattr(claims, "CHECKS", [false_claim])
+    monkeypatch.setattr(claims, "CHECKS", {"sum": [false_claim]})
     monkeypatch.setattr(claims, "draw_ratio_against_delta", Figure)
     done = cli("reproduce")
     assert (done.status, "FAILS" in done.out) == (1, True)
