@@ -1,7 +1,7 @@
 """The time of a turn under every rule, in every game that it allows, and the cells that stand out.
 
-A cell is a rule with a space, an objective, a strategy, sites or none, a start and a size. Its
-neighbours differ from it in one of these, other than the rule.
+A cell is a rule with a space, an objective, a strategy, sites or existing facilities or neither, and
+a start. Its neighbours differ from it in the space, the objective, the facilities or the start.
 """
 
 import argparse
@@ -42,7 +42,7 @@ AXES = {
     "space": ["line", "plane", "R3", "tree", "network"],
     "objective": ["sum", "max"],
     "strategy": [name for name in STRATEGIES if name != "scripted"],
-    "sites": ["anywhere", "sites"],
+    "sites": ["anywhere", "sites", "existing"],
     "start": ["truthful", "random"],
 }
 
@@ -75,7 +75,10 @@ class Cell(NamedTuple):
             "mechanisms": [RULES[self.rule]],
             "agents": {"strategy": self.strategy, "start": self.start},
             "dynamics": {"regret": "never"},
-        } | ({"sites": {"locations": sites}} if self.sites == "sites" else {})
+        } | {
+            "sites": {"sites": {"locations": sites}},
+            "existing": {"existing": {"locations": sites[:2]}},
+        }.get(self.sites, {})
 
 
 class Enough(Exception):

@@ -27,13 +27,11 @@ class PairDraw(Shape):
 
 
 def _in_their_order(view: Viewpoint, firsts: Floats, seconds: Floats, is_ordered: bool) -> Floats:
-    """`view.pair_costs`. Unless the draw `is_ordered`, the lesser place chooses its site first."""
+    """`view.pair_costs`. Unless the draw `is_ordered`, the left one on the line chooses its site first."""
     costs = view.pair_costs(firsts, seconds)
     if is_ordered:
         return costs
-    ranks = np.unique(np.vstack([firsts, seconds]), axis=0, return_inverse=True)[1].ravel()
-    is_lesser = ranks[: len(firsts), None] <= ranks[len(firsts) :]
-    return np.where(is_lesser, costs, view.pair_costs(seconds, firsts).T)
+    return np.where(firsts <= seconds.T, costs, view.pair_costs(seconds, firsts).T)
 
 
 def _pair_costs(view: Viewpoint, dictator_share: float) -> CostCurve:

@@ -113,3 +113,19 @@ class OnSites(Shape):
         # An existing facility only caps the agent's cost, so a best report for one outcome stays one.
         is_kept = view.space.sites is None and not self.shape.is_a_lottery
         return self.shape.candidates(view, scale) if is_kept else None
+
+    def estimator(self, reports: Floats) -> Estimator | None:
+        found = self.shape.estimator(reports)
+        return found and _EstimatorOnSites(found, self.given)
+
+    def effort(self, n: int) -> float:
+        return self.shape.effort(n)
+
+
+@dataclass(frozen=True)
+class _EstimatorOnSites:
+    estimator: Estimator
+    given: int
+
+    def estimate(self, view: Viewpoint, standing: Floats) -> Estimate:
+        return self.estimator.estimate(SitedView.of(view, self.given), standing)

@@ -8,6 +8,7 @@ from mechanisms.guarantees import Bound
 from mechanisms.lotteries.lottery import Lottery
 from mechanisms.objectives import MAXIMUM
 from mechanisms.pricing.clusters.euclidean import SmallestBalls
+from mechanisms.pricing.covers import LineCover
 from mechanisms.pricing.draws import EndsAndMiddle
 from mechanisms.pricing.mean import MiddleOfBox
 from mechanisms.pricing.shape import Rerun, Shape
@@ -88,6 +89,9 @@ class EqualCost(Mechanism):
         ends = np.array([starts + length * ((intervals + coin) % 2) for coin in (0, 1)])
         return Lottery(ends[..., None], [0.5, 0.5])
 
+    def pricing_shape(self) -> Shape:
+        return LineCover(self.k, at_the_ends=True)
+
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
         return [Bound(2, objective="max"), Bound(len(predictions))]
 
@@ -107,5 +111,5 @@ class KCenter(Optimising):
         if len(self.space.existing):
             return Rerun()
         if "line" in self.space.kinds:
-            return MiddleOfBox() if self.k == 1 else Rerun()
+            return MiddleOfBox() if self.k == 1 else LineCover(self.k, at_the_ends=False)
         return SmallestBalls(self.k)

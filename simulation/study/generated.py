@@ -60,8 +60,7 @@ def instances(base: Scenario, overrides: Mapping[str, Any]) -> Iterator[Instance
             tables["predictor"]["delta"] = float(rng.choice(DELTAS))
         try:
             world = World.of(Scenario.parse(tables, base.origin))
-            if world.population.facilities and not base.space.bounds:
-                world = _around_the_facilities(world)
+            world = world if base.space.bounds else around_the_facilities(world)
         except InputError:
             # A parameter, such as a point, may fit only some of the spaces or sizes.
             refusals += 1
@@ -82,9 +81,9 @@ def instances(base: Scenario, overrides: Mapping[str, Any]) -> Iterator[Instance
         yield Instance(world, label, homes, predictions)
 
 
-def _around_the_facilities(world: World) -> World:
+def around_the_facilities(world: World) -> World:
     """Sites and existing facilities matter only to homes that lie among them."""
-    if not isinstance(world.population.space, Euclidean):
+    if not (world.population.facilities and isinstance(world.population.space, Euclidean)):
         return world
     box = Euclidean.around(
         np.vstack([each.points for each in world.population.facilities.values()])

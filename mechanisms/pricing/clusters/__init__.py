@@ -2,11 +2,11 @@
 
 from mechanisms.arrays import Floats
 from mechanisms.pricing.clusters.euclidean import GeometricMedian, SearchedClusters
-from mechanisms.pricing.clusters.line import LineClusters, LineSecondFacility
+from mechanisms.pricing.clusters.line import LineBesideExisting, LineClusters, LineSecondFacility
 from mechanisms.pricing.clusters.network import NetworkMedians
 from mechanisms.pricing.mean import Average
 from mechanisms.pricing.order_statistics import MEDIAN
-from mechanisms.pricing.shape import Rerun, Shape
+from mechanisms.pricing.shape import Shape
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.network import Network
 
@@ -15,7 +15,11 @@ def k_median(space: Space, k: int) -> Shape:
     if len(existing := space.existing):
         if "line" not in space.kinds:
             return SearchedClusters(k, squared=False, first=existing)
-        return LineSecondFacility(existing[0]) if len(existing) == k == 1 else Rerun()
+        return (
+            LineSecondFacility(existing[0])
+            if len(existing) == k == 1
+            else LineBesideExisting(k, existing)
+        )
     if isinstance(space, Network):
         return NetworkMedians(space, k)
     if "line" in space.kinds:

@@ -42,6 +42,8 @@ class SearchedClusters(Shape):
     squared: bool
     first: Floats | None = None
 
+    shows_placements = True
+
     def estimator(self, reports: Floats) -> Estimator:
         from mechanisms.pricing.clusters.pool import Pool
 

@@ -16,11 +16,12 @@ from mechanisms.pricing.trackers import splits
 from mechanisms.pricing.trackers.line_k_median import track_two_median
 from mechanisms.pricing.trackers.protocol import Tracker
 from mechanisms.solvers import line
+from mechanisms.solvers.weighted_line import weighted_k_medians
 from mechanisms.what_if import CostCurve, Viewpoint
 
 # From so many agents, a tracker repays being compiled.
 TRACKED_FROM = 100
-_median_candidates = Lazy(median_candidates)
+_median_candidates, _weighted_k_medians = Lazy(median_candidates), Lazy(weighted_k_medians)
 _price_heads_and_tails, _centres_with = (
     Lazy(splits.price_heads_and_tails),
     Lazy(splits.centres_with),
@@ -71,6 +72,25 @@ class LineClusters(Shape):
             return _median_reports.after(steps)(known, home, low, high, float(scale))
         parabolas = _parabolas(known, *_contenders.after(steps)(known), low, high)
         return around(_mean_breakpoints(known, parabolas, home, low, high), home, scale)
+
+
+@dataclass(frozen=True)
+class LineBesideExisting(Shape):
+    """The best k facilities to add to the `existing` ones, solved for each try in compiled code."""
+
+    k: int
+    existing: Floats
+
+    def curve(self, view: Viewpoint) -> CostCurve:
+        def costs(tries: Floats) -> Floats:
+            solve, fixed = (
+                _weighted_k_medians.after(len(tries) * view.n),
+                np.sort(self.existing[:, 0]),
+            )
+            centres = solve(view.sorted_rows(tries), self.k, fixed)
+            return np.minimum(view.cost(*centres[..., None]), view.cost(self.existing).min())
+
+        return costs
 
 
 @dataclass(frozen=True)

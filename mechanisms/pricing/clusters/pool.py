@@ -11,6 +11,7 @@ import numpy as np
 
 from mechanisms.arrays import Floats, distinct, euclidean_distances, evenly_picked, in_order
 from mechanisms.pricing.clusters import divisions
+from mechanisms.pricing.sited_view import SitedView
 from mechanisms.solvers.kernels.clusters import local_optima
 from mechanisms.what_if import Viewpoint
 
@@ -78,7 +79,7 @@ class PoolEstimate:
         self._caps = pool.caps(others)
         room = int(np.clip(DIVISION_ENTRIES // (others.size + 1), 8, MOST_DIVISIONS))
         self._known = divisions.empty(others, pool.k, room)
-        self._standing = standing[None, len(pool.first) :].copy()
+        self._standing = standing[None, -pool.k :].copy()
         self._record(self._standing)
         self._probed = False
         if others.size:
@@ -98,14 +99,19 @@ class PoolEstimate:
         return divisions.outcomes(self._known, pool.first, pool.squared, self._view.home, tries)
 
     def costs(self, tries: Floats) -> Floats:
-        return self._outcomes(tries)[0]
+        if not isinstance(view := self._view, SitedView):
+            return self._outcomes(tries)[0]
+        return view.cost(*self._pool.first, *self._winners(tries).swapaxes(0, 1))
+
+    def _winners(self, tries: Floats) -> Floats:
+        # A free facility that the report does not take may stand anywhere.
+        winners = self._outcomes(tries)[1]
+        return np.where(np.isfinite(winners), winners, tries[:, None])
 
     def explore(self, reports: Floats) -> bool:
         """For each report, search on from the winner, and from it with a centre moved to the report."""
         k, found = self._pool.k, []
-        winners = self._outcomes(reports)[1]
-        # A free facility that the report does not take may stand anywhere.
-        winners = np.where(np.isfinite(winners), winners, reports[:, None])
+        winners = self._winners(reports)
         seeds = np.repeat(winners[:, None], 1 + min(k, 4), axis=1)
         for moved in range(min(k, 4)):
             seeds[:, 1 + moved, moved] = reports
@@ -116,7 +122,7 @@ class PoolEstimate:
         return self._record(np.vstack(found))
 
     def learn(self, report: Floats, placement: Floats) -> None:
-        self._record(placement[None, len(self._pool.first) :].copy())
+        self._record(placement[None, -self._pool.k :].copy())
 
     def suggestions(self) -> Floats:
         view, (low, high) = self._view, self._view.bounds

@@ -1,12 +1,12 @@
 """Covering sorted points on the line with intervals of one length."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from mechanisms.arrays import Floats
+from mechanisms.compilation import portable
 
 
+@portable
 def least_cover(xs: Floats, k: int) -> tuple[float, list[int]]:
     """The least length with which k intervals cover the row, and the cuts between their runs.
 
@@ -17,13 +17,15 @@ def least_cover(xs: Floats, k: int) -> tuple[float, list[int]]:
         # Each try moves one limit to the length of some run, so the two end up equal.
         middle = (low + high) / 2
         tried = _cuts(xs, k, middle if middle < high else low)
+        runs = range(1, len(tried))
         if tried[-1] == len(xs):
-            high, cuts = max(xs[end - 1] - xs[start] for start, end in pairwise(tried)), tried
+            high, cuts = max([xs[tried[at] - 1] - xs[tried[at - 1]] for at in runs]), tried
         else:
-            low = min(xs[end] - xs[start] for start, end in pairwise(tried))
+            low = min([xs[tried[at]] - xs[tried[at - 1]] for at in runs])
     return high, cuts
 
 
+@portable
 def _cuts(xs: Floats, k: int, length: float) -> list[int]:
     cuts = [0]
     while cuts[-1] < len(xs) and len(cuts) <= k:
@@ -43,6 +45,22 @@ def k_center(xs: Floats, k: int) -> Floats:
     cuts = np.array(least_cover(xs, k)[1])
     centres = (xs[cuts[:-1]] + xs[cuts[1:] - 1]) / 2
     return np.concatenate([centres[:1]] * (k - len(centres)) + [centres])
+
+
+@portable
+def covering_intervals(rows: Floats, k: int, spare_first: bool) -> Floats:
+    """For each sorted row and each of k intervals: its first point, its last, and its length.
+
+    The length of every second interval has a minus sign. Spare intervals repeat the first, or else the last.
+    """
+    found = np.empty((3, k, len(rows)))
+    for row in range(len(rows)):
+        length, cuts = least_cover(rows[row], k)
+        for j in range(k):
+            at = max(j - (k + 1 - len(cuts)), 0) if spare_first else min(j, len(cuts) - 2)
+            found[0, j, row], found[1, j, row] = rows[row, cuts[at]], rows[row, cuts[at + 1] - 1]
+            found[2, j, row] = length * (1 - 2 * (at % 2))
+    return found
 
 
 def longest_distances(placements: Floats, xs: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The k-center over a table of sites and places, by set covers in HiGHS.
+"""The k-center over a table of sites and places, by set covers. HiGHS gets the hard ones.
 
 Few places decide the answer. So a cover is sought for some of them, and those that it leaves out
 are added. A radius at which even those few cannot be covered is a proven lower bound.
@@ -12,7 +12,7 @@ from mechanisms.arrays import Floats, Ints
 from mechanisms.solvers.sites import Choice
 
 # Limits on work, so that the answer depends on the table alone.
-MOST_COVERS, MOST_NODES = 600, 2000
+MOST_COVERS, MOST_NODES, MOST_BRANCHES = 600, 2000, 1500
 # At least so many places that are left out join the few at a time.
 ADDED_AT_ONCE = 5
 
@@ -31,7 +31,9 @@ def least_maximum(distances: Floats, heads: Floats, k: int) -> Choice:
             break
         middle = (low + high) // 2
         reaches = distances <= radii[middle]
-        cover, is_decided = _cover(reaches[:, few], k)
+        cover, is_decided = _branched_cover(reaches[:, few], k)
+        if not is_decided:
+            cover, is_decided = _cover(reaches[:, few], k)
         if cover is None:
             low, proven = middle + 1, middle + 1 if is_decided else proven
             continue
@@ -50,6 +52,27 @@ def _far_apart(distances: Floats, paid: Floats, radius: float, k: int) -> Ints:
         found.append(int(paid.argmax()))
         paid = np.minimum(paid, distances[distances[:, found[-1]].argmin()])
     return np.array(found, dtype=np.intp)
+
+
+def _branched_cover(reaches: np.ndarray, k: int) -> tuple[Ints | None, bool]:
+    """`_cover` for easy cases: try each site for the place that the fewest sites reach."""
+    bits = np.packbits(
+        reaches[:, reaches.sum(axis=0).argsort(kind="stable")], axis=1, bitorder="little"
+    )
+    sites = {int.from_bytes(bits[site], "little"): site for site in range(len(bits))[::-1]}
+    widest = sorted(sites, key=int.bit_count, reverse=True)
+    waiting, branches = [((1 << reaches.shape[1]) - 1, list[int]())], 0
+    while waiting and branches < MOST_BRANCHES:
+        (left, chosen), branches = waiting.pop(), branches + 1
+        if not left:
+            return np.array(chosen, dtype=np.intp), True
+        options: list[int] = []
+        for reach in widest if len(chosen) < k else ():
+            # A site is needless if another reaches all that it does.
+            if reach & left & -left and all(reach & left & ~other for other in options):
+                options.append(reach)
+        waiting += [(left & ~reach, [*chosen, sites[reach]]) for reach in options[::-1]]
+    return None, not waiting
 
 
 def _cover(reaches: np.ndarray, k: int) -> tuple[Ints | None, bool]:

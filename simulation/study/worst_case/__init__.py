@@ -21,7 +21,7 @@ from scenarios.world import World
 from simulation.record.rounds import Round
 from simulation.results import play_world
 from simulation.study.findings import Findings, Tick, idle
-from simulation.study.generated import template
+from simulation.study.generated import around_the_facilities, template
 from simulation.study.instance import Instance, scenario_files
 from simulation.study.proofs import prove
 from simulation.study.tables import worst_case_table
@@ -60,6 +60,7 @@ class WorstCaseSearch:
         world = World.of(
             template(mechanism, defaults | dict(overrides) | {"dynamics.regret": "never"})
         )
+        world = world if base.space.bounds else around_the_facilities(world)
         self._label, rule = next(iter(world.mechanisms.items()))
 
         quick = "line" in rule.space.kinds or rule.facility_count == 1

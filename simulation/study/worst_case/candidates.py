@@ -272,7 +272,8 @@ class CandidateMaker:
         counts[source] -= movers
         counts[home] += movers
         wrong[home], targets[home] = movers, predicted
-        return Candidate(*(rows[counts > 0] for rows in (places, counts, wrong, targets)))
+        kept = counts > 0
+        return Candidate(places[kept], counts[kept], wrong[kept], targets[kept])
 
     def _retargeted(self, candidate: Candidate) -> Candidate:
         """The wrong predictions for one place move."""

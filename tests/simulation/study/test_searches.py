@@ -158,3 +158,8 @@ def test_reproduce_fails_when_a_claim_does(cli, monkeypatch):
     monkeypatch.setattr(claims, "draw_ratio_against_delta", Figure)
     done = cli("reproduce")
     assert (done.status, "FAILS" in done.out) == (1, True)
+
+
+def test_worst_case_puts_the_homes_among_far_sites():
+    keys = {"population.n": 4, "sites.locations": [100, 400, 900]}
+    assert 2 < worst_case("median", keys, tries=600).summary()["ratio"] <= 3 + 1e-9
