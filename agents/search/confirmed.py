@@ -31,12 +31,13 @@ NEAR_ENOUGH = 0.98
 # Costs that differ by less than this share of the gain count as equal. Whole rays of reports are
 # often equally good, and rounding must not choose among them.
 PRECISION = 2e-4
-# Places from which a pattern search starts, and its steps at most. Past the plane a step costs more,
-# and further starts seldom pay.
-STARTS_BY_DIMENSIONS, STARTS_IN_SPACE, MOST_STEPS = {1: 1, 2: 6}, 3, 24
+# Places from which a pattern search starts, and its steps at most.
+STARTS, MOST_STEPS = 6, 24
 # As shares of a typical distance: the pattern search's first and last step, how far apart its starts
 # lie, and how far it then keeps from a report that the plain rule did not confirm.
-FIRST_STEP, LAST_STEP, APART, SHUNNED = 0.25, 2e-3, 0.3, 0.02
+FIRST_STEP, LAST_STEP, APART, SHUNNED = 0.25, 5e-4, 0.3, 0.02
+# Past the plane a step costs more, so the search has fewer starts and stops sooner.
+STARTS_IN_SPACE, LAST_STEP_IN_SPACE = 3, 4e-3
 # A start is given up once its step is less than this many times what it lags behind the best.
 CATCHING_UP = 3
 # With up to so many reports in R^d, the estimator is rebuilt after every so many moves.
@@ -207,7 +208,7 @@ class _EstimateSearch:
     def _starts(self, tries: Floats, costs: Floats) -> tuple[Floats, Floats]:
         """The best tries that lie apart. Among equals, the smallest lie."""
         lies, left, rows = self._space.distances(tries[:1], tries)[0], costs.copy(), []
-        for _ in range(STARTS_BY_DIMENSIONS.get(self._space.dimensions, STARTS_IN_SPACE)):
+        for _ in range({1: 1, 2: STARTS}.get(self._space.dimensions, STARTS_IN_SPACE)):
             equals = left <= left.min() + EQUALLY_GOOD * self._precision(costs)
             rows.append(int(np.where(equals, lies, inf).argmin()))
             left[self._space.distances(tries[rows[-1:]], tries)[0] <= APART * self._scale] = inf
@@ -220,9 +221,10 @@ class _EstimateSearch:
         space = self._space
         if not isinstance(space, Euclidean):
             return places, paid
+        last_step = LAST_STEP if space.dimensions == 2 else LAST_STEP_IN_SPACE
         reaches = np.full(len(places), FIRST_STEP * self._scale)
         for directions in _turning_directions(space.dimensions):
-            shortest = np.maximum(LAST_STEP * self._scale, CATCHING_UP * (paid - paid.min()))
+            shortest = np.maximum(last_step * self._scale, CATCHING_UP * (paid - paid.min()))
             if not len(going := np.flatnonzero(reaches > shortest)):
                 break
             steps = reaches[going, None, None] * directions
