@@ -10,12 +10,14 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile
 
-from mechanisms.errors import InputError
-from scenarios.files.archives import ZIP, reading_archive
+from mechanisms.errors import InputError, blaming
+from scenarios.files.archives import ZIP
+from scenarios.files.faults import reading
 from scenarios.files.text import decode, read_bytes
 from scenarios.limits import FILE_BYTES
 
 DEEPEST_ARCHIVE = 3
+DAMAGED = "not a whole archive or document ({})"
 # Where Word and LibreOffice keep a document's text.
 DOCUMENTS = ("word/document.xml", "content.xml")
 # A tag's name is followed by a space or by its end, which an address such as <ann@uni.edu> is not.
@@ -59,8 +61,7 @@ def _texts(place: str, data: bytes, depth: int) -> Iterator[tuple[str, str | Inp
 
 
 def _unpacked(place: str, data: bytes, depth: int) -> Iterator[tuple[str, str | InputError]]:
-    reading = reading_archive(place, "a whole archive or document", "fetch it again")
-    with reading, ZipFile(io.BytesIO(data)) as archive:
+    with blaming(f"{place}:"), reading(DAMAGED), ZipFile(io.BytesIO(data)) as archive:
         FILE_BYTES.check(sum(member.file_size for member in archive.infolist()), "unpacked")
         names = [member.filename for member in archive.infolist() if not member.is_dir()]
         if "xl/workbook.xml" in names:

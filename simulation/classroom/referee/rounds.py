@@ -1,5 +1,6 @@
 """What a worker is asked about a round in which the class reports, for all its groups at once."""
 
+import gc
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -107,4 +108,7 @@ def best_response_outcome(
 
 
 def warm_up() -> None:
-    """Do nothing. Calling it makes a worker import this module before the first round."""
+    """Calling it makes a worker import this module before the first round."""
+    # A hall's many small models would set off full collections while the class waits.
+    gc.freeze()
+    gc.set_threshold(50_000)

@@ -85,10 +85,11 @@ def test_codes_are_found_in_whatever_a_course_site_exports(grade):
         archive.writestr("__MACOSX/._code.txt", b"\0\5")
         archive.writestr("late/photo.png", b"\x89PNG\r\n\x1a\n\0\0\0")
     (folder / "api.json").write_text(json.dumps([{"body": f"<p>{i[:40]}\r\n{i[40:]}</p>"}]))
+    (folder / "cut.zip").write_bytes((folder / "all.zip").read_bytes()[:50])
     printed, points = grade("sent", j)
     assert points == dict.fromkeys(names, 100)
-    (note, _) = printed.splitlines()
-    assert "photo.png" in note
+    photo, cut, _ = printed.splitlines()
+    assert ("photo.png" in photo, "not a whole archive" in cut) == (True, True)
 
 
 def test_damaged_and_repeated_codes_are_named(grade):
