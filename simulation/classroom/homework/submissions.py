@@ -5,7 +5,6 @@ import email.policy
 import html
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile
@@ -76,11 +75,10 @@ def _unpacked(place: str, data: bytes, depth: int) -> Iterator[tuple[str, str | 
 
 def _sheets(place: str, data: bytes) -> Iterator[tuple[str, str]]:
     """A workbook as one text, with a line for each row."""
-    # openpyxl is slow to import, and warns of styles that it passes over.
+    # openpyxl is slow to import.
     from openpyxl import load_workbook
 
-    with warnings.catch_warnings(action="ignore"):
-        book = load_workbook(io.BytesIO(data), data_only=True, keep_links=False)
+    book = load_workbook(io.BytesIO(data), data_only=True, keep_links=False)
     rows = (row for sheet in book.worksheets for row in sheet.iter_rows(values_only=True))
     cells = ([" ".join(str(cell).split()) for cell in row if cell is not None] for row in rows)
     yield place, "\n".join(map(", ".join, cells))
