@@ -1,3 +1,3 @@
 """The package's version, which summaries and sweeps record."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

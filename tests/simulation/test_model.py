@@ -129,7 +129,7 @@ def test_degenerate_populations_get_answers(name, places):
 def test_a_mechanism_that_beats_an_unproven_optimum_replaces_it(monkeypatch):
     from mechanisms.solvers import euclidean
 
-    monkeypatch.setattr(euclidean, "_search", lambda points, caps, k, squared: points[:k])
+    monkeypatch.setattr(euclidean, "search", lambda points, caps, k, squared: points[:k])
     homes = [[0, 0], [0, 1], [9, 0], [9, 1]]
     rounds = play(
         scenario(homes, "mean", mechanisms=[{"name": "optimal", "k": 2}, "proportional"])
