@@ -3,6 +3,7 @@
 import html
 import re
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -98,12 +99,15 @@ def _read(path: Path, layer: str, encoding: str | None, features: list[Feature])
     import pyogrio.raw
     import shapely
 
-    about = pyogrio.read_info(path, layer=layer, encoding=encoding)
-    count = limits.ROWS.check(len(features) + about["features"])
-    limits.CELLS.check(count * (2 + len(about["fields"])))
-    meta, _, geometries, columns = pyogrio.raw.read(
-        path, layer=layer, encoding=encoding, force_2d=True, max_features=limits.ROWS.most + 1
-    )
+    read = partial(pyogrio.raw.read, path, layer=layer, encoding=encoding, force_2d=True)
+    # The count that a file states may be wrong. And pyogrio sets aside `max_features` cells for each
+    # column, so the features are first counted without any.
+    most = limits.ROWS.most + 1
+    ids = read(columns=[], read_geometry=False, return_fids=True, max_features=most)[1]
+    count = limits.ROWS.check(len(features) + len(ids))
+    fields = pyogrio.read_info(path, layer=layer, encoding=encoding)["fields"]
+    limits.CELLS.check(count * (2 + len(fields)))
+    meta, _, geometries, columns = read(max_features=len(ids))
     # A missing number comes as NaN, which alone differs from itself.
     values = [[cell if cell == cell else None for cell in column.tolist()] for column in columns]
     shapes = [None] * len(values[0]) if geometries is None else shapely.from_wkb(geometries)

@@ -1,6 +1,9 @@
 """Shapefiles, GeoPackages, KML and stated coordinate systems, with and without the extra gis."""
 
+import sqlite3
 import sys
+import tracemalloc
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +14,7 @@ import shapely
 
 from mechanisms import InputError
 from scenarios import limits
+from scenarios.files.tables.layers import read_layer
 from scenarios.maps import systems
 from simulation import play
 from tests.scenarios.files.saved_files import edge, feature, geojson, graphml, zipped
@@ -78,6 +82,32 @@ def test_a_stated_system_gives_kilometres(world, tmp_path, suffix, code):
 )
 def test_kml_with_all_its_folders(world, data):
     assert_towns(world(data))
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg", "kml"])
+def test_a_small_layer_takes_little_memory(suffix, tmp_path):
+    if suffix == "kml":
+        (tmp_path / "towns.kml").write_bytes(KML.encode())
+    else:
+        write(tmp_path / f"towns.{suffix}", shapely.points(DEGREES[:, ::-1]), 4326)
+    parts = {path.suffix: path.read_bytes() for path in tmp_path.iterdir()}
+    tracemalloc.start()
+    try:
+        table = read_layer(parts, "towns", None, None, False)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert len(table.rows) == 3
+    # One array of ids may be reserved at the limit on rows, but none for a column.
+    assert peak < 1.5 * 8 * limits.ROWS.most
+
+
+@pytest.mark.parametrize("stated", [0, 1, 10**9])
+def test_a_wrong_count_of_features_loses_none(stated, world, tmp_path):
+    path = write(tmp_path / "towns.gpkg", shapely.points(projected(25833)), 25833)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", (stated,))
+    assert_towns(world(path.read_bytes()))
 
 
 def test_a_shapefile_of_areas_is_kept_whole_and_replays(tmp_path):
