@@ -20,7 +20,7 @@ from scripts.pages import GENERATED
 from scripts.worked_example import AGENT, outcomes
 from simulation import play
 from simulation.record.rounds import Round
-from tests.support import BUILT_IN
+from tests.support import BUILT_IN, slow_case
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -64,7 +64,11 @@ def test_every_key_is_in_the_manual(page, names):
 @pytest.mark.parametrize(
     "page",
     # test_docstrings.py runs the reference's examples, each by itself.
-    [page for page in PAGES if ">>>" in text(page) and page.name != "reference.md"],
+    [
+        slow_case(page) if page.name == "own-rules.md" else page
+        for page in PAGES
+        if ">>>" in text(page) and page.name != "reference.md"
+    ],
     ids=lambda page: page.name,
 )
 def test_python_examples(page, tmp_path, monkeypatch):

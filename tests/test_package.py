@@ -37,6 +37,7 @@ def test_the_wheel_says_what_it_is(tmp_path):
     assert {"cluster", "viz"} <= set(metadata.get_all("Provides-Extra"))
 
 
+@pytest.mark.slow
 def test_the_installed_wheel_plays_the_demo(tmp_path):
     command, environment = installed_wheel(tmp_path)
     done = subprocess.run([command], cwd=tmp_path, env=environment, capture_output=True, text=True)

@@ -89,7 +89,9 @@ def test_a_small_layer_takes_little_memory(suffix, tmp_path):
     if suffix == "kml":
         (tmp_path / "towns.kml").write_bytes(KML.encode())
     else:
-        write(tmp_path / f"towns.{suffix}", shapely.points(DEGREES[:, ::-1]), 4326)
+        shapes, columns = shapely.to_wkb(shapely.points(DEGREES)), [np.array(NAMES, object)] * 5
+        path = tmp_path / f"towns.{suffix}"
+        pyogrio.raw.write(path, shapes, columns, [*"abcde"], geometry_type="Point", crs="EPSG:4326")
     parts = {path.suffix: path.read_bytes() for path in tmp_path.iterdir()}
     tracemalloc.start()
     try:
@@ -98,8 +100,8 @@ def test_a_small_layer_takes_little_memory(suffix, tmp_path):
     finally:
         tracemalloc.stop()
     assert len(table.rows) == 3
-    # One array of ids may be reserved at the limit on rows, but none for a column.
-    assert peak < 1.5 * 8 * limits.ROWS.most
+    # The ids may be set aside up to the limit on rows, and copied, but no column may.
+    assert peak < 3 * 8 * limits.ROWS.most
 
 
 @pytest.mark.parametrize("stated", [0, 1, 10**9])

@@ -5,6 +5,7 @@ import pytest
 
 from mechanisms import Lottery, Mechanism
 from simulation import audit, play
+from tests.support import slow_case
 
 
 class TopTwo(Mechanism):
@@ -46,7 +47,7 @@ class ThirdDraw(Mechanism):
     [
         (TopTwo, {"population.n": 120}, 2),
         (MeanOfMany, {}, 101),
-        (ThirdDraw, {}, 10),
+        slow_case((ThirdDraw, {}, 10)),
     ],
 )
 def test_the_lie_is_found_and_replays(rule, keys, least_n, tmp_path):

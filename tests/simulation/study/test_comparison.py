@@ -38,6 +38,7 @@ def brief(monkeypatch):
 
 
 @pytest.mark.usefixtures("brief")
+@pytest.mark.slow
 def test_the_tables_and_figures_and_their_repetition(cli):
     Path("parts").mkdir()
     Path("parts/ends.py").write_text("def lowest(reports):\n    return reports.min(axis=0)\n")

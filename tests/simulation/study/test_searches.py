@@ -116,6 +116,7 @@ def test_worst_case_with_agents_who_play_and_on_a_network():
     assert found["ratio"] == pytest.approx(1.8)
 
 
+@pytest.mark.slow
 def test_reproduce_holds_and_shows_the_literal_failures(cli):
     summary = cli("reproduce", "--json", "--out", "out").json
     claims, kinds = summary["claims"], [claim["kind"] for claim in summary["claims"]]

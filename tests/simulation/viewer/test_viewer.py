@@ -114,6 +114,7 @@ def headline(results, number):
     )
 
 
+@pytest.mark.slow
 def test_step_play_and_every_control(page):
     def pictures():
         return [

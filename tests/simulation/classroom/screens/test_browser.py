@@ -15,6 +15,7 @@ from tests.simulation.classroom.screens.pages import (
 )
 
 
+@pytest.mark.slow
 def test_a_whole_lesson_with_a_reload_and_a_killed_server(classroom, screen):
     server = classroom()
     teacher = screen(f"{server.url}/teacher#{server.key}")

@@ -211,6 +211,7 @@ def test_behind_a_proxy_with_https_and_a_path_prefix(classroom, screen, tmp_path
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for a browser is a shell command")
+@pytest.mark.slow
 def test_practice_opens_a_browser_on_a_game_with_no_teacher(screen, tmp_path):
     opened, browser = tmp_path / "opened", tmp_path / "browser"
     browser.write_text(f'#!/bin/sh\necho "$1" > {opened}.new && mv {opened}.new {opened}\n')

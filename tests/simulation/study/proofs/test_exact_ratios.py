@@ -123,6 +123,7 @@ class ByATiedSort(Mechanism):
         return Lottery([[other], [ordered[1]]], [0.05, 0.95])
 
 
+@pytest.mark.slow
 def test_a_way_to_break_ties_that_may_never_be_taken_does_not_count():
     run = proof(ByATiedSort)
     is_kept = np.argsort(np.zeros(2))[0] == 0

@@ -157,6 +157,7 @@ def test_a_worker_with_another_version_is_refused(cli, scenario_file, dask, tmp_
 
 
 @pytest.mark.usefixtures("no_workers")
+@pytest.mark.slow
 def test_a_lost_scheduler_says_how_to_resume(cli, scenario_file, dask, monkeypatch):
     def killing(*arguments):
         for number, outcome in enumerate(played(*arguments), start=1):

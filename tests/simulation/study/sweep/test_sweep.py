@@ -17,7 +17,7 @@ from scipy import stats
 
 from mechanisms import Mechanism
 from simulation import FacilityModel, play, sweep
-from tests.support import slow_case, wait_for
+from tests.support import wait_for
 
 ROOT = Path(__file__).parents[4]
 SMALL = {
@@ -143,7 +143,8 @@ def test_bad_sweeps_and_other_folders_are_refused(cli, scenario_file):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("stop", [slow_case("SIGINT"), "SIGKILL"])
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_a_stopped_sweep_resumes_and_repeats_no_finished_run(stop, cli, noting, tmp_path):
     process = subprocess.Popen(
         [sys.executable, ROOT / "run.py", *noting, "--jobs", "2"], stderr=subprocess.PIPE
