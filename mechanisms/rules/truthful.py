@@ -16,7 +16,6 @@ from mechanisms.lotteries.pairs import pair_lottery
 from mechanisms.pricing import clusters
 from mechanisms.pricing.draws import ChainDraw, ProportionalDraw, UniformDraw
 from mechanisms.pricing.order_statistics import (
-    MEDIAN,
     FromExtremes,
     MedianWithPhantoms,
     OrderStatistics,
@@ -47,7 +46,7 @@ class Median(Mechanism):
         return Lottery.certain(self.space.median(reports))
 
     def pricing_shape(self) -> Shape:
-        return clusters.k_median(self.space, 1) if "tree" in self.space.kinds else MEDIAN
+        return clusters.median(self.space)
 
     def bounds(self, predictions: Floats, delta: float) -> list[Bound]:
         return [Bound(math.sqrt(self.space.dimensions)), *within_the_box(self.space)]

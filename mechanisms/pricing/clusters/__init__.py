@@ -3,12 +3,17 @@
 from mechanisms.arrays import Floats
 from mechanisms.pricing.clusters.euclidean import GeometricMedian, SearchedClusters
 from mechanisms.pricing.clusters.line import LineBesideExisting, LineClusters, LineSecondFacility
-from mechanisms.pricing.clusters.network import NetworkMedians
+from mechanisms.pricing.clusters.network import NetworkMedians, TreeMedian
 from mechanisms.pricing.mean import Average
 from mechanisms.pricing.order_statistics import MEDIAN
 from mechanisms.pricing.shape import Shape
 from mechanisms.spaces.base import Space
 from mechanisms.spaces.network import Network
+
+
+def median(space: Space) -> Shape:
+    """The middle report of a tree or of each axis, whatever facilities stand already."""
+    return TreeMedian(space) if isinstance(space, Network) else MEDIAN
 
 
 def k_median(space: Space, k: int) -> Shape:
@@ -21,7 +26,7 @@ def k_median(space: Space, k: int) -> Shape:
             else LineBesideExisting(k, existing)
         )
     if isinstance(space, Network):
-        return NetworkMedians(space, k)
+        return TreeMedian(space) if space.tree and k == 1 else NetworkMedians(space, k)
     if "line" in space.kinds:
         return MEDIAN if k == 1 else LineClusters(k, squared=False)
     return GeometricMedian() if k == 1 else SearchedClusters(k, squared=False)

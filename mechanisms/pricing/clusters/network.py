@@ -25,6 +25,20 @@ LISTING_WORK = BRANCHING_WORK / 10
 
 
 @dataclass(frozen=True)
+class TreeMedian(Shape):
+    network: Network
+
+    prices_every_node = shows_placements = True
+
+    def curve(self, view: Viewpoint) -> CostCurve:
+        tree, nodes, others = self.network.tree, self.network.nodes, indices(view.others)
+        assert tree
+        if view.n == 1:
+            return view.cost
+        return lambda tries: view.cost(nodes[tree.medians_with(others, indices(tries))])
+
+
+@dataclass(frozen=True)
 class NetworkMedians(Shape):
     network: Network
     k: int
@@ -45,8 +59,6 @@ class NetworkMedians(Shape):
 
     def _one_facility(self, view: Viewpoint) -> CostCurve:
         network, others = self.network, indices(view.others)
-        if tree := network.tree:
-            return lambda tries: view.cost(network.nodes[tree.medians_with(others, indices(tries))])
         totals = network.running_totals.of(others)
         apart = network.distances(network.nodes[totals.argmin(), None], network.nodes)[0]
         sites = np.flatnonzero(totals <= totals.min() + apart + _tie_width(totals.min(), apart))

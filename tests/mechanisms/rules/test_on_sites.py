@@ -3,12 +3,13 @@
 from collections import Counter
 from itertools import permutations
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mechanisms import InputError, Mechanism, create_mechanism
+from mechanisms import InputError, Mechanism, Network, create_mechanism
 from mechanisms.spaces.trips import Trips
 from mechanisms.what_if import Viewpoint
 from tests.support import BUILT_IN, box, dimensions_of, point_sets, searcher_on, slow_except
@@ -44,6 +45,26 @@ def test_every_rule_obeys_both_tables_and_is_priced_as_it_plays(name, d, data):
     assert lottery.expected_costs(space, tries) == pytest.approx(lottery.probabilities @ paid)
     view = Viewpoint(space, reports, reports, 0, tries[0])
     assert rule.what_if(view)(tries) == pytest.approx(rule.rerun(view, tries), abs=1e-9)
+
+
+ON_TREES = [name for name, kind in BUILT_IN.items() if {"any", "tree", "network"} & {*kind.spaces}]
+
+
+@pytest.mark.parametrize("name", slow_except(ON_TREES, "median", "optimal"))
+@few
+@given(data=st.data(), sites=st.sampled_from([0, 4]), existing=st.integers(0, 2))
+def test_on_a_tree_every_rule_s_best_response_is_the_best_node(name, data, sites, existing):
+    dice, graph = np.random.default_rng(data.draw(st.integers(0, 999))), nx.Graph()
+    for node in range(1, 9):
+        graph.add_edge(node, int(dice.integers(node)), length=dice.uniform(1, 2))
+    places = dice.permutation((network := Network(graph)).nodes)
+    space = network.constrained(places[:sites] if sites else None, places[9 - existing :])
+    rule, reports = rule_in(data, name, space), space.sample(dice, data.draw(st.integers(1, 6)))
+    view = Viewpoint(space, reports, reports, 0, space.sample(dice, 1)[0])
+    costs = rule.rerun(view, space.nodes)
+    assert rule.what_if(view)(space.nodes) == pytest.approx(costs)
+    found = searcher_on(rule, reports, reports, 1).respond(0, view.home)
+    assert found.cost == pytest.approx(costs.min())
 
 
 def test_facilities_take_the_nearest_free_sites():
