@@ -9,6 +9,7 @@ import csv
 import math
 import signal
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -157,6 +158,23 @@ def cliffs(rows: list[dict[str, Any]]) -> list[str]:
     return [text for ratio, text in sorted(worst.values(), reverse=True) if ratio >= CLIFF]
 
 
+def overview(rows: list[dict[str, Any]]) -> str:
+    """A Markdown table of the median and the longest turn, in ms, for each rule and space."""
+    turns = defaultdict(list)
+    for row in rows:
+        if STRATEGIES[row["strategy"]].searches:
+            turns[row["rule"].partition(",")[0], row["space"]].append(1e3 * float(row["turn"]))
+
+    def text(times: list[float]) -> str:
+        return " / ".join(f"{float(f'{ms:.1g}'):g}" for ms in (np.median(times), max(times)))
+
+    lines = [["rule", *AXES["space"]], ["---"] * (1 + len(AXES["space"]))] + [
+        [rule, *(text(turns[rule, at]) if (rule, at) in turns else "" for at in AXES["space"])]
+        for rule in dict.fromkeys(rule for rule, _ in turns)
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
 def check_warnings(rows: list[dict[str, Any]], count: int) -> None:
     """Play some cells for about 15 s each, and hold the slow-run estimate against that."""
     slow = [row for row in rows if 0.5 < float(row["turn"]) * SIZES[1] < 20]
@@ -187,7 +205,7 @@ def main() -> None:
             csv.writer(file).writerows([row.values()] if rows else [row, row.values()])
             file.flush()
             rows.append(row)
-    print(f"{len(rows):,} cells. The cliffs:", *cliffs(rows), sep="\n")
+    print(overview(rows), f"{len(rows):,} cells. The cliffs:", *cliffs(rows), sep="\n")
     check_warnings(rows, arguments.warnings)
 
 

@@ -123,6 +123,7 @@ def test_dragging_on_a_plane_and_a_lottery_on_a_network(classroom, screen, scena
     assert_fits(phone)
     server.close()
     server.act("deal")
+    expect(projector.locator("#class-board path.home").first).to_be_attached()
     expect(projector.locator("#secret")).to_be_hidden()
     assert sum(heaped(projector, "home")) == 16
     assert phone.locator("#curve .cell, #curve .priced").count() == (
