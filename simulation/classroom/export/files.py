@@ -78,7 +78,8 @@ def _reports(record: GameRecord) -> list[dict[str, Any]]:
                 "group": played.group_of[key] + 1,
             }
             rows.append(row | player | ({"lied": None} if player.get("default") else {}))
-    return rows
+    # Groups are dealt at random. The bots that fill them have seat 0, and come last.
+    return sorted(rows, key=lambda row: (row["round"], row["seat"] == 0, row["seat"]))
 
 
 def _report(record: GameRecord) -> str:

@@ -186,7 +186,9 @@ def test_a_killed_game_resumes_exports_and_outlives_the_next(classroom, cli):
     server.kill()
     assert "Game 1: lesson-mean-and-median" in cli("classroom-export", "--out", "out").out
     assert Path("out/reports.csv").read_bytes() == from_the_page
-    assert pd.read_csv("out/reports.csv").name[:3].tolist() == ["<script>", "'=1+1", "👩‍🔬 Zoë"]
+    reports = pd.read_csv("out/reports.csv")
+    assert reports.name[:3].tolist() == ["<script>", "'=1+1", "👩‍🔬 Zoë"]
+    assert reports.seat[reports.seat > 0].tolist() == [1, 2, 3, 4, 5, 6] * 2
     assert pd.read_csv("out/rounds.csv").best_response_cost.notna().all()
     assert "<script>" not in Path("out/report.html").read_text(encoding="utf-8")
 
