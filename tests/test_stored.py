@@ -38,8 +38,11 @@ def test_a_stored_sweep_is_recognised_and_whole(folder, cli):
 def test_a_stored_classroom_exports_whole(path, cli):
     shutil.copy(path, "classroom.sqlite")
     assert cli("classroom-export", "--out", "out").status == 0
-    stored = pd.read_csv(path.with_suffix(".csv"))
-    pd.testing.assert_frame_equal(pd.read_csv("out/reports.csv")[list(stored)], stored)
+    stored, exported = (
+        pd.read_csv(file).sort_values(["round", "seat"], ignore_index=True)
+        for file in (path.with_suffix(".csv"), "out/reports.csv")
+    )
+    pd.testing.assert_frame_equal(exported[list(stored)], stored)
 
 
 @pytest.mark.parametrize(
