@@ -13,8 +13,8 @@ from release import in_release
 from timed_play import Tables, plain_totals, seconds_a_run, seconds_a_turn
 
 from agents.search.base import Question
-from agents.search.nodes import NodeSearch
 from agents.search.points import PatternSearch
+from mechanisms import Network
 from mechanisms.arrays import Floats
 from mechanisms.base import PlainCurve
 from mechanisms.what_if import Viewpoint
@@ -98,7 +98,17 @@ def games(data: Path, seed: int) -> dict[str, Game]:
             5,
             1,
         ),
-        "second": Game("optimal-second, n = 20 to 40", small("optimal-second"), 20),
+        # Too many placements for the complete list. Every turn is compared.
+        "large": Game(
+            "400-node grid, n = 30, k = 5",
+            [
+                scenario({"name": "optimal", "k": 5}, uniform(30), {"graph": grid}, at)
+                for at in (0, 1)
+            ],
+            30,
+            gains=0.95,
+        ),
+        "second": Game("optimal-second, n = 20 to 40", small("optimal-second"), 20, gains=0.97),
         "space": Game("R³, n = 20 to 40, k = 2 to 4", small("optimal", 3), 10),
         "p654": Game("200 points of p654, k = 4", sampled(drilled, 4, 1), 15),
     }
@@ -125,10 +135,13 @@ def gains(scenario: Tables, compared: int) -> Iterator[tuple[float, float]]:
         if sampled or ("network" in agent.space.kinds and agent.regret()):
             board, index, home = agent.board, agent.index, agent.home
             view = Viewpoint(board.space, board.reports, board.predictions, index, home)
-            kind = NodeSearch if "network" in board.space.kinds else PatternSearch
-            question = Question(board, index, home, shortcut=PlainCurve(board.mechanism, view))
-            slow = kind(board, agent.searcher.snapshot).respond(question)
-            yield agent.regret() / board.scale, slow.regret / board.scale
+            plain = PlainCurve(board.mechanism, view)
+            if isinstance(board.space, Network):
+                slow = plain(agent.report[None])[0] - plain(board.space.nodes).min()
+            else:
+                search = PatternSearch(board, agent.searcher.snapshot)
+                slow = search.respond(Question(board, index, home, shortcut=plain)).regret
+            yield agent.regret() / board.scale, slow / board.scale
         agent.step()
 
 
@@ -143,7 +156,7 @@ def turn_row(game: Game) -> tuple[str, bool]:
     # A greater gain for one agent does not make up for a missed one.
     found = pairs.min(axis=1).sum() / pairs[:, 1].sum()
     met = theirs >= game.speed_up * ours and found >= game.gains - 1e-7
-    wanted = f"; target {game.speed_up}× and {game.gains:.0%}" if game.speed_up else ""
+    wanted = f"; target {game.speed_up}× and {game.gains:.0%}" if game.gains else ""
     return (
         f"{game.title}: {theirs / ours:,.0f}× faster ({1e3 * ours:.2g} ms against "
         f"{1e3 * theirs:,.0f} ms), {found:.1%} of the gains; {len(pairs)} turns compared, "
