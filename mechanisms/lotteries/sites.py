@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints
+from mechanisms.arrays import Floats, Ints, distinct
+from mechanisms.lotteries.chains import ChainLottery, expected_distances
+from mechanisms.lotteries.chains_on_sites import ChainsOnSites
 from mechanisms.lotteries.lottery import Lottery, chunks
 from mechanisms.spaces.base import Space
 
@@ -33,6 +35,9 @@ def moved_to_sites(space: Space, lottery: Lottery, given: int) -> Lottery:
     """Each outcome with its facilities on sites. The first `given` stand already, and stay."""
     if space.sites is None:
         return lottery
+    if isinstance(lottery, ChainLottery) and not given:
+        chains = ChainsOnSites(space, *distinct(lottery.xs[:, None]), lottery.k)
+        return Lottery(space.sites[chains.taken], chains.weights / chains.weights.sum())
     chosen, chances = [], []
     for placements, probabilities in lottery.outcomes():
         taken, summed = merged(nearest_free_sites(space, placements[:, given:]), probabilities)
@@ -75,6 +80,8 @@ class BesideExisting(Lottery):
         return np.vstack([self._existing, self._new.draw(rng)])
 
     def expected_costs(self, space: Space, homes: Floats) -> Floats:
+        if isinstance(new := self._new, ChainLottery):
+            return expected_distances(new.xs[None], homes[:, 0], new.k, self._existing)[0]
         parts = self.distances(space, homes)
         return np.sum([self.probabilities[part] @ paid for part, paid in parts], axis=0)
 

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechanisms.arrays import Floats
+from mechanisms.arrays import Floats, distinct
 from mechanisms.lotteries.chains import expected_distances
+from mechanisms.lotteries.chains_on_sites import ChainsOnSites
 from mechanisms.pricing.pairs import PairDraw
-from mechanisms.pricing.shape import Advice, Rerun, Shape
+from mechanisms.pricing.shape import Advice, Shape
 from mechanisms.pricing.trackers.proportional_draw import track_draw
 from mechanisms.pricing.trackers.protocol import Tracker
 from mechanisms.what_if import CostCurve, Viewpoint
+
+# Tries that join the reports at once. The work on sites can grow with a power of their number.
+TRIES_AT_ONCE = 150
 
 
 class UniformDraw(Shape):
@@ -105,12 +109,38 @@ class ChainDraw(Shape):
 
     k: int
 
-    def curve(self, view: Viewpoint) -> CostCurve:
-        return lambda tries: expected_distances(view.sorted_rows(tries), view.home, self.k)[:, 0]
+    def curve(self, view: Viewpoint) -> CostCurve | None:
+        home, k, existing = view.home, self.k, view.space.existing
+        if view.space.sites is None:
+            return lambda tries: expected_distances(view.sorted_rows(tries), home, k, existing)[
+                :, 0
+            ]
+        if len(distinct(view.others)[0]) < k:
+            return None
+        return lambda tries: np.concatenate(
+            [
+                self._costs_on_sites(view, tries[start : start + TRIES_AT_ONCE])
+                for start in range(0, len(tries), TRIES_AT_ONCE)
+            ]
+        )
+
+    def _costs_on_sites(self, view: Viewpoint, tries: Floats) -> Floats:
+        """No chain has a place twice, so each sum over chains is linear in one place's reports."""
+        space = view.space
+        assert space.sites is not None
+        xs, rows = np.unique(np.vstack([tries, view.others])[:, 0], return_inverse=True)
+        counts = np.bincount(rows[len(tries) :], minlength=len(xs))
+        chains = ChainsOnSites(space, xs[:, None], counts, self.k)
+        cap = view.cost(space.existing).min(initial=np.inf)
+        paid = view.cost(space.sites)[chains.taken].min(axis=1, initial=cap)
+        cost, weight = (
+            chains.weights @ each + chains.slopes(each) for each in (paid, np.ones_like(paid))
+        )
+        return (cost / weight)[rows[: len(tries)]]
 
     def on_sites(self, given: int) -> Shape:
-        simpler = {1: UniformDraw(), 2: PairDraw(0)}.get(self.k, Rerun())
-        return simpler.on_sites(given)
+        simpler = {1: UniformDraw(), 2: PairDraw(0)}.get(self.k)
+        return simpler.on_sites(given) if simpler else self
 
     def effort(self, n: int) -> float:
         return 5 * n * self.k

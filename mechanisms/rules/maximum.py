@@ -11,7 +11,7 @@ from mechanisms.pricing.clusters.euclidean import SmallestBalls
 from mechanisms.pricing.covers import LineCover
 from mechanisms.pricing.draws import EndsAndMiddle
 from mechanisms.pricing.mean import MiddleOfBox
-from mechanisms.pricing.shape import Rerun, Shape
+from mechanisms.pricing.shape import Shape
 from mechanisms.pricing.sites import SiteCenters
 from mechanisms.registry import register
 from mechanisms.rules.paper_single import BoundingBox
@@ -108,8 +108,6 @@ class KCenter(Optimising):
     def pricing_shape(self) -> Shape:
         if self._listed_sites is not None:
             return SiteCenters(self._problem, self._listed_sites)
-        if len(self.space.existing):
-            return Rerun()
-        if "line" in self.space.kinds:
+        if "line" in self.space.kinds and not len(self.space.existing):
             return MiddleOfBox() if self.k == 1 else LineCover(self.k, at_the_ends=False)
         return SmallestBalls(self.k)

@@ -7,7 +7,7 @@ import numpy as np
 from mechanisms.arrays import Floats, distinct, in_order
 from mechanisms.pricing.shape import Estimator, Shape
 from mechanisms.pricing.trackers.protocol import Tracker
-from mechanisms.solvers.covers.euclidean import MOST_WORK, WORK_A_POINT
+from mechanisms.solvers.covers.euclidean import caps_of
 from mechanisms.solvers.euclidean import geometric_median
 from mechanisms.what_if import CostCurve, Viewpoint
 
@@ -55,7 +55,7 @@ class SearchedClusters(Shape):
 
 @dataclass(frozen=True)
 class SmallestBalls(Shape):
-    """The k-center of the reports in the plane or in R^d, solved for each try in compiled code."""
+    """The k-center of the reports beside any existing facilities, solved for each try."""
 
     k: int
 
@@ -63,8 +63,14 @@ class SmallestBalls(Shape):
         from mechanisms.solvers.kernels.balls import centres_with
 
         others = distinct(view.others)[0] if view.n > 1 else view.others
-        work = WORK_A_POINT, MOST_WORK
-        return lambda tries: view.cost(*centres_with(others, tries.copy(), self.k, *work))
+        existing = view.space.existing
+        caps = caps_of(others, existing)
+
+        def costs(tries: Floats) -> Floats:
+            centres = centres_with(others, caps, tries.copy(), caps_of(tries, existing), self.k)
+            return np.minimum(view.cost(*centres), view.cost(existing).min(initial=np.inf))
+
+        return costs
 
     def effort(self, n: int) -> float:
         return 20 * n * self.k**3

@@ -4,6 +4,7 @@ import numpy as np
 
 from mechanisms.arrays import Floats, Ints
 from mechanisms.compilation import kernel
+from mechanisms.solvers.covers.line import covering_intervals
 from mechanisms.solvers.kernels.median import solve_by_cholesky
 from mechanisms.solvers.portable import copy_into, gap, insert_in_order
 
@@ -11,6 +12,8 @@ from mechanisms.solvers.portable import copy_into, gap, insert_in_order
 SAME_RADIUS = 1e-12
 # Starts of the quick search, and the points that one path of the exact search may hand out.
 MOST_STARTS, MOST_HANDED_OUT = 200, 400
+# Distances that one search may measure for each point and at most, which is about a second.
+WORK_A_POINT, MOST_WORK = 2e5, 4e8
 # Making a small ball takes about as long as measuring so many distances.
 WORK_A_BALL = 500
 
@@ -108,13 +111,14 @@ def _settle(points: Floats, caps: Floats, centres: Floats, labels: Ints, members
 
 
 @kernel()
-def least_balls(points: Floats, caps: Floats, k: int, work: float) -> tuple[Floats, bool, float]:
+def least_balls(points: Floats, caps: Floats, k: int) -> tuple[Floats, bool, float]:
     """The best k centres found, whether they are proven best, and a lower bound on the radius.
 
     Nobody pays more than their cap. The exact search hands the point that pays most to each ball in
     turn, and gives up a path once one of its balls is as large as the best radius so far.
     """
     (n, d), upper, lower = points.shape, np.inf, 0.0
+    work = min(WORK_A_POINT * n, MOST_WORK)
     labels, members = np.empty(n, np.intp), np.empty((n + MOST_HANDED_OUT, d))
     best, trial = np.empty((k, d)), np.empty((k, d))
     starts = int(max(1, min(n, (k - 1) ** 2, MOST_STARTS, work / (n * k * (k + 30)))))
@@ -162,21 +166,59 @@ def least_balls(points: Floats, caps: Floats, k: int, work: float) -> tuple[Floa
 
 
 @kernel()
-def centres_with(others: Floats, extras: Floats, k: int, rate: float, most_work: float) -> Floats:
+def _serve(points: Floats, caps: Floats, level: float, centres: Floats) -> float:
+    """Place the centres best for the points whose cap is `level` or more, and return the radius."""
+    members, size = np.empty_like(points), 0
+    for i in range(len(points)):
+        if caps[i] >= level:
+            copy_into(members[size], points[i])
+            size += 1
+    if points.shape[1] > 1:
+        return smallest_ball(members[:size], centres[0])
+    intervals = covering_intervals(members[:size].reshape(1, size), len(centres), True)
+    for j in range(len(centres)):
+        centres[j, 0] = (intervals[0, j, 0] + intervals[1, j, 0]) / 2
+    return intervals[2, 0, 0] / 2
+
+
+@kernel()
+def exact_centres(points: Floats, caps: Floats, k: int) -> Floats:
+    """The best centres for sorted points on the line, or the best single one in R^d.
+
+    They serve the points with the highest caps. Bisect for how many those are.
+    """
+    centres, low, high = np.empty((k, points.shape[1])), caps.min(), caps.max()
+    while low < high:
+        # Each try moves one limit to some point's cap, so the two end up equal.
+        middle = (low + high) / 2
+        below, above = low, high
+        for cap in caps:
+            if cap <= middle and cap < high:
+                below = max(below, cap)
+            else:
+                above = min(above, cap)
+        # Leave a point to the existing facilities unless the new ones can serve it from nearer.
+        low, high = (low, below) if _serve(points, caps, below, centres) < below else (above, high)
+    _serve(points, caps, low, centres)
+    return centres
+
+
+@kernel()
+def centres_with(
+    others: Floats, caps: Floats, extras: Floats, extra_caps: Floats, k: int
+) -> Floats:
     """For each facility and extra point, where it stands once that point joins the sorted `others`."""
     n, d = others.shape
-    joined, centres, caps = (
-        np.empty((n + 1, d)),
-        np.empty((k, len(extras), d)),
-        np.full(n + 1, np.inf),
-    )
+    joined, joined_caps = np.empty((n + 1, d)), np.empty(n + 1)
+    centres = np.empty((k, len(extras), d))
     for row in range(len(extras)):
         slot = insert_in_order(others, extras[row], joined)
-        points = others if slot and not gap(others[slot - 1], extras[row]) else joined
-        if k == 1:
-            smallest_ball(points, centres[0, row])
-            continue
-        found = least_balls(points, caps, k, min(rate * len(points), most_work))[0]
+        for i in range(n + 1):
+            joined_caps[i] = extra_caps[row] if i == slot else caps[i - (i > slot)]
+        is_new = slot == 0 or gap(others[slot - 1], extras[row]) > 0
+        points, limits = (joined, joined_caps) if is_new else (others, caps)
+        is_easy = d == 1 or k == 1
+        found = exact_centres(points, limits, k) if is_easy else least_balls(points, limits, k)[0]
         for j in range(k):
             copy_into(centres[j, row], found[j])
     return centres

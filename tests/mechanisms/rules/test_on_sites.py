@@ -9,7 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mechanisms import InputError, Mechanism, Network, create_mechanism
+from mechanisms import InputError, Lottery, Mechanism, Network, create_mechanism
+from mechanisms.lotteries.chains import chain_lottery
+from mechanisms.lotteries.sites import moved_to_sites
 from mechanisms.spaces.trips import Trips
 from mechanisms.what_if import Viewpoint
 from tests.support import BUILT_IN, box, dimensions_of, point_sets, searcher_on, slow_except
@@ -45,6 +47,31 @@ def test_every_rule_obeys_both_tables_and_is_priced_as_it_plays(name, d, data):
     assert lottery.expected_costs(space, tries) == pytest.approx(lottery.probabilities @ paid)
     view = Viewpoint(space, reports, reports, 0, tries[0])
     assert rule.what_if(view)(tries) == pytest.approx(rule.rerun(view, tries), abs=1e-9)
+
+
+@pytest.mark.slow
+@few
+@given(data=st.data(), k=st.integers(3, 5), seed=st.integers(0, 999))
+def test_long_chains_cost_what_their_listed_outcomes_do(data, k, seed):
+    space, dice = constrained(data, 1), np.random.default_rng(seed)
+    spots = np.vstack([space.sample(dice, 17), space.existing])
+    reports, tries = np.vstack([spots, spots[:2]]), np.vstack([space.sample(dice, 4), spots[-2:]])
+
+    def listed_costs(profile, homes):
+        listed = Lottery(*next(chain_lottery(profile, k).outcomes()))
+        moved = moved_to_sites(space, listed, 0)
+        paid = [
+            space.distances(np.vstack([space.existing, each]), homes) for each in moved.placements
+        ]
+        return moved.probabilities @ np.min(paid, axis=1)
+
+    rule, view = (
+        create_mechanism("gap-product", space, k=k),
+        Viewpoint(space, reports, reports, 0, tries[0]),
+    )
+    assert rule(reports).expected_costs(space, tries) == pytest.approx(listed_costs(reports, tries))
+    plain = [listed_costs(view.profile(report), tries[:1])[0] for report in tries]
+    assert rule.what_if(view)(tries) == pytest.approx(plain)
 
 
 ON_TREES = [name for name, kind in BUILT_IN.items() if {"any", "tree", "network"} & {*kind.spaces}]
