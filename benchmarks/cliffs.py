@@ -10,7 +10,7 @@ import math
 import signal
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product
@@ -22,8 +22,11 @@ import networkx as nx
 import numpy as np
 from own_rules import AnyMedoid
 
-from agents import STRATEGIES
+from agents import STRATEGIES, Resident
+from agents.behaviours.learning import NoRegret
+from agents.behaviours.responding import FictitiousPlay
 from mechanisms import MECHANISMS, InputError, compilation
+from mechanisms.arrays import Floats
 from scenarios import load_scenario
 from scenarios.world import World
 from simulation import FacilityModel, pace
@@ -52,7 +55,7 @@ class Cell(NamedTuple):
     rule: str
     space: str
     objective: str
-    strategy: str
+    strategy: Any
     sites: str
     start: str
 
@@ -80,6 +83,29 @@ class Cell(NamedTuple):
             "sites": {"sites": {"locations": sites}},
             "existing": {"existing": {"locations": sites[:2]}},
         }.get(self.sites, {})
+
+
+class LearningInTurn(NoRegret):
+    """Prices its menu during its turn, where the clock sees it, and not after the round."""
+
+    def learn(self, agent: Resident, cost: float) -> None:
+        pass
+
+    def choose(self, agent: Resident) -> Floats:
+        super().learn(agent, 0.0)
+        return super().choose(agent)
+
+
+class OneRoundAhead(FictitiousPlay):
+    """Remembers two different rounds from the start. With one it would only best-respond."""
+
+    def meet(self, group: Sequence[Resident]) -> None:
+        super().meet(group)
+        group[0].memory["past"].append(group[0].space.sample(np.random.default_rng(1), len(group)))
+
+
+# A slow cell is timed for only a few turns, which must show what the strategy costs.
+STAND_INS = {"no-regret": LearningInTurn, "fictitious-play": OneRoundAhead}
 
 
 class Enough(Exception):
@@ -111,7 +137,8 @@ def turn_and_call(cell: Cell, n: int) -> tuple[float, float]:
 
     try:
         signal.setitimer(signal.ITIMER_REAL, 3 * PATIENCE)
-        model = FacilityModel(cell.scenario(n), _tick=tick)
+        timed = cell._replace(strategy=STAND_INS.get(cell.strategy, cell.strategy))
+        model = FacilityModel(timed.scenario(n), _tick=tick)
         board = next(iter(model.agents)).board
         place = partial(model.mechanism.lottery, board.reports, board.predictions)
         call, began = min(seconds(place), seconds(place)), time.process_time()
