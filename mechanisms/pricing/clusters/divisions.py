@@ -89,7 +89,8 @@ def _most_saving(members: Floats, size: int, centre: Floats, cost: float, spare:
             for i in range(size):
                 entry += spare[i] * (members[a, i] - centre[a]) * (members[b, i] - centre[b])
             bent += entry * entry
-    return min(1 / max(closeness - math.sqrt(bent), 1e-300), cost)
+    # Twice that in the plane. Past it, a margin of a fifth finds the same lies sooner.
+    return min((1.0 if d == 2 else 0.6) / max(closeness - math.sqrt(bent), 1e-300), cost)
 
 
 @kernel()
@@ -178,15 +179,18 @@ def outcomes(
     for index in range(len(tries)):
         report = tries[index]
         to_first = _least_distance(first, report)
-        least = cheapest + to_first
+        least, favourite = cheapest + to_first, 0
         for cluster in range(count):
             size, rises[cluster] = spans[cluster, SIZE], np.inf
             if bases[cluster] > least * (1 + DOUBT):
                 continue
             rise = _distance(known.centres, cluster, report) if size else 0.0
             rises[cluster] = rise * rise * size / (size + 1) if squared else rise
-            least = min(least, bases[cluster] + rises[cluster])
-        for cluster in range(count):
+            if bases[cluster] + rises[cluster] < least:
+                least, favourite = bases[cluster] + rises[cluster], cluster
+        # The favourite goes first, since what it saves rules out the most rivals.
+        for turn in range(count):
+            cluster = favourite if not turn else turn - (turn <= favourite)
             start, size = spans[cluster, START], spans[cluster, SIZE]
             if bases[cluster] + rises[cluster] - figures[cluster, MOST_SAVING] > least * (
                 1 + DOUBT

@@ -106,9 +106,13 @@ def _times(diagonal: Triple, across: Triple, v: Triple) -> Triple:
 
 
 @inner_loop
-def _with_kink_in_three(slope: Triple, diagonal: Triple, across: Triple, held: float) -> Triple:
-    """`_with_kink` in R³."""
-    length, unit, zero = 0.0, slope, (0.0, 0.0, 0.0)
+def _with_kink_in_three(
+    slope: Triple, diagonal: Triple, across: Triple, held: float, length: float
+) -> Triple:
+    """`_with_kink` in R³, from a guess at v's `length`. From above, the first step lands below."""
+    unit = zero = (0.0, 0.0, 0.0)
+    if _dot(slope, slope) <= held * held:
+        return zero
     for _ in range(30):
         (a, b, c), (d, e, f) = (
             _plus((held, held, held), length, diagonal),
@@ -121,10 +125,10 @@ def _with_kink_in_three(slope: Triple, diagonal: Triple, across: Triple, held: f
         inverse = 1 / (a * minors[0] + f * crossed[2] + e * crossed[1])
         unit = _plus(zero, -inverse, _times(minors, crossed, slope))
         square = _dot(unit, unit)
-        if square <= 1 + 1e-12:
+        if abs(square - 1) <= 1e-10:
             break
         rate = _dot(unit, _times(minors, crossed, _times(diagonal, across, unit))) * inverse
-        length += square * (math.sqrt(square) - 1) / rate
+        length = max(length + square * (math.sqrt(square) - 1) / rate, 0.0)
     return _plus(zero, length, unit)
 
 
@@ -163,7 +167,7 @@ def _in_three(members: Floats, size: int, place: Floats) -> float:
         stiff = closeness * (1 + 1e-9)
         diagonal, move = _plus((stiff, stiff, stiff), -1.0, squares), _plus(kink, -1.0, here)
         there = _plus(slope, 1.0, _times(diagonal, across, move))
-        away = _with_kink_in_three(there, diagonal, across, held)
+        away = _with_kink_in_three(there, diagonal, across, held, math.sqrt(shortest))
         move = _plus(move, 1.0, away)
         step = math.sqrt(_dot(move, move))
         if step * closeness <= LAST_STEP * (size - held):
