@@ -11,6 +11,7 @@ import numpy as np
 
 from mechanisms.arrays import Floats, distinct
 from mechanisms.compilation import Lazy, portable
+from mechanisms.lotteries.chains_on_sites import ChainsOnSites
 from mechanisms.lotteries.lottery import CHUNK, Lottery, UnlistedLottery, require_listable
 from mechanisms.spaces.base import Space
 
@@ -23,7 +24,7 @@ def chain_lottery(reports: Floats, k: int) -> Lottery:
     if len(places) <= k:
         return Lottery.certain(*[places[0]] * (k - len(places)), *places)
     if comb(len(places), k) > FEW_OUTCOMES:
-        return ChainLottery(np.sort(reports[:, 0]), k)
+        return _ChainLottery(np.sort(reports[:, 0]), k)
     chains = np.array(list(combinations(range(len(places)), k)))
     weights = counts[chains].prod(axis=1) * np.diff(places[chains, 0], axis=1).prod(axis=1)
     return Lottery(places[chains], weights / weights.sum())
@@ -92,27 +93,26 @@ def _across(
 _chain_costs = Lazy(chain_costs)
 
 
-def expected_distances(rows: Floats, homes: Floats, k: int, existing: Floats) -> Floats:
-    """`chain_costs` beside the `existing` facilities, compiled if that pays."""
-    caps = np.abs(existing - homes).min(axis=0, initial=np.inf)
+def expected_distances(rows: Floats, homes: Floats, caps: Floats, k: int) -> Floats:
+    """`chain_costs`, compiled if that pays."""
     steps = rows.size * (len(homes) + 2) * k / 50
     return _chain_costs.after(steps)(np.ascontiguousarray(rows), homes.copy(), caps, k)
 
 
-class ChainLottery(UnlistedLottery):
+class _ChainLottery(UnlistedLottery):
     """Held as the sorted reports, since the outcomes are many."""
 
     def __init__(self, xs: Floats, k: int) -> None:
-        self.xs, self.k = xs, k
+        self._xs, self._k = xs, k
 
     def __repr__(self) -> str:
-        return f"<Lottery over the sets of {self.k} of {len(self.xs):,} reports>"
+        return f"<Lottery over the sets of {self._k} of {len(self._xs):,} reports>"
 
     def outcomes(self) -> Iterator[tuple[Floats, Floats]]:
-        (places, counts), span = distinct(self.xs[:, None]), np.ptp(self.xs)
-        require_listable(comb(len(places), self.k), MOST_OUTCOMES)
-        total = chain_weights(self.xs, self.k)[-1].sum()
-        every = combinations(range(len(places)), self.k)
+        (places, counts), span = distinct(self._xs[:, None]), np.ptp(self._xs)
+        require_listable(comb(len(places), self._k), MOST_OUTCOMES)
+        total = chain_weights(self._xs, self._k)[-1].sum()
+        every = combinations(range(len(places)), self._k)
         while len(chains := np.array(list(islice(every, CHUNK)))):
             gaps = np.diff(places[chains, 0], axis=1) / span
             yield (
@@ -122,18 +122,23 @@ class ChainLottery(UnlistedLottery):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self.k, 1
+        return self._k, 1
 
     @property
     def is_certain(self) -> bool:
         return False
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        xs, drawn = self.xs, list[float]()
-        for weights in chain_weights(xs, self.k)[::-1]:
+        xs, drawn = self._xs, list[float]()
+        for weights in chain_weights(xs, self._k)[::-1]:
             chances = weights * np.maximum(drawn[-1] - xs, 0) if drawn else weights
             drawn.append(rng.choice(xs, p=chances / chances.sum()))
         return np.array(drawn[::-1])[:, None]
 
-    def expected_costs(self, space: Space, homes: Floats) -> Floats:
-        return expected_distances(self.xs[None], homes[:, 0], self.k, homes[:0])[0]
+    def capped_costs(self, space: Space, homes: Floats, caps: Floats) -> Floats:
+        return expected_distances(self._xs[None], homes[:, 0], caps, self._k)[0]
+
+    def on_sites(self, space: Space) -> Lottery:
+        assert space.sites is not None
+        chains = ChainsOnSites(space, *distinct(self._xs[:, None]), self._k)
+        return Lottery(space.sites[chains.taken], chains.weights / chains.weights.sum())

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mechanisms.arrays import Floats, Ints
-from mechanisms.lotteries.chains import MOST_OUTCOMES
 from mechanisms.lotteries.lottery import require_listable
 from mechanisms.spaces.base import Space
+
+# Groups × places, at most.
+MOST_ENTRIES = 3e7
 
 
 class _Step(NamedTuple):
@@ -51,7 +53,7 @@ class ChainsOnSites:
             taken = np.column_stack([taken[groups[firsts]], site[groups[firsts], ends[firsts]]])
             first = ends[firsts]
             if facility < k - 1:
-                require_listable(len(taken) * len(places), MOST_OUTCOMES)
+                require_listable(len(taken) * len(places), MOST_ENTRIES)
                 ending = np.zeros((len(taken), len(places)))
                 ending[children, ends] = weights
                 arriving = _across_gaps(ending, self._gaps)

@@ -1,5 +1,6 @@
 """What a mechanism returns: placements with their exact probabilities."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from functools import cached_property
@@ -28,7 +29,7 @@ def require_listable(count: int, most: float) -> None:
     if count > most:
         raise InputError(
             f"the rule's lottery has {count:.3g} outcomes, and the exact cost needs each of them for "
-            "the maximum, and with sites or existing facilities; play with fewer agents"
+            "the maximum, and with sites; play with fewer agents"
         )
 
 
@@ -170,8 +171,19 @@ class Lottery:
             yield part, nearest
 
 
-class UnlistedLottery(Lottery):
+class UnlistedLottery(Lottery, ABC):
     """A lottery that is held in a short form, and lists its `outcomes` only on request."""
+
+    @abstractmethod
+    def capped_costs(self, space: Space, homes: Floats, caps: Floats) -> Floats:
+        """`expected_costs`, if in no outcome a home pays more than its cap."""
+
+    @abstractmethod
+    def on_sites(self, space: Space) -> Lottery:
+        """What `moved_to_sites` makes of the outcomes."""
+
+    def expected_costs(self, space: Space, homes: Floats) -> Floats:
+        return self.capped_costs(space, homes, np.full(len(homes), np.inf))
 
     @cached_property
     def _table(self) -> Lottery:

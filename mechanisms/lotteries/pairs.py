@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mechanisms.arrays import Floats, distinct
+from mechanisms.arrays import Floats, Ints, distinct
 from mechanisms.lotteries.lottery import Lottery, UnlistedLottery, chunks, require_listable
+from mechanisms.lotteries.sites import nearest_free_sites
 from mechanisms.spaces.base import Space
 
 # Beyond so many different reports, compiled sums repay loading numba.
@@ -60,7 +61,8 @@ class _PairLottery(UnlistedLottery):
         self._space, self._places, self._ordered = space, places, ordered
         self._firsts, self._seconds, self._totals = firsts, seconds, totals
 
-    def outcomes(self) -> Iterator[tuple[Floats, Floats]]:
+    def _pairs(self) -> Iterator[tuple[Ints, Floats]]:
+        """`outcomes`, with the places' numbers."""
         places, firsts, seconds = self._places, self._firsts, self._seconds
         require_listable(len(places) ** 2, MOST_PAIRS)
         for rows in chunks(len(places) - (not self._ordered), len(places)):
@@ -68,7 +70,22 @@ class _PairLottery(UnlistedLottery):
             chances = np.outer(firsts[rows], seconds) * apart
             if not self._ordered:
                 chances = np.triu(chances + np.outer(seconds[rows], firsts) * apart, rows.start)
-            yield places[np.argwhere(chances) + np.array([rows.start, 0])], chances[chances > 0]
+            yield np.argwhere(chances) + np.array([rows.start, 0]), chances[chances > 0]
+
+    def outcomes(self) -> Iterator[tuple[Floats, Floats]]:
+        return ((self._places[pairs], chances) for pairs, chances in self._pairs())
+
+    def on_sites(self, space: Space) -> Lottery:
+        assert space.sites is not None
+        nearest, next_best = nearest_free_sites(space, np.stack([self._places] * 2, axis=1)).T
+        count, taken, summed = len(space.sites), [], []
+        for pairs, chances in self._pairs():
+            first, second = nearest[pairs.T]
+            second = np.where(first == second, next_best[pairs[:, 1]], second)
+            keys, rows = np.unique(first * count + second, return_inverse=True)
+            taken.append(np.column_stack(np.divmod(keys, count)))
+            summed.append(np.bincount(rows, chances))
+        return Lottery(space.sites[np.concatenate(taken)], np.concatenate(summed))
 
     def __repr__(self) -> str:
         # Listing the outcomes would take n² memory.
@@ -88,7 +105,7 @@ class _PairLottery(UnlistedLottery):
         pair = [first, rng.choice(len(self._places), p=weights / weights.sum())]
         return self._places[pair if self._ordered else sorted(pair)]
 
-    def expected_costs(self, space: Space, homes: Floats) -> Floats:
+    def capped_costs(self, space: Space, homes: Floats, caps: Floats) -> Floats:
         places = self._places
         if "line" not in space.kinds and len(places) > FEW_PLACES:
             from mechanisms.lotteries.pair_kernel import nearer_sums
@@ -101,24 +118,25 @@ class _PairLottery(UnlistedLottery):
                 )
                 chances *= space.distances(places[rows], places)
                 for part in chunks(len(homes), 4 * len(places)):
-                    costs[part] += nearer_sums(
-                        chances,
-                        rows.start,
-                        np.ascontiguousarray(space.distances(homes[part], places)),
-                    )
+                    away = np.minimum(space.distances(homes[part], places), caps[part, None])
+                    costs[part] += nearer_sums(chances, rows.start, np.ascontiguousarray(away))
             return costs
-        return np.array(
-            [self._firsts @ pair_sums(space, self._places, self._seconds, home) for home in homes]
+        sums = (
+            pair_sums(space, places, self._seconds, *each) for each in zip(homes, caps, strict=True)
         )
+        return np.array([self._firsts @ each for each in sums])
 
 
-def pair_sums(space: Space, places: Floats, weights: Floats, home: Floats) -> Floats:
-    """For each place i, the sum over j of weights[j] · d(i, j) · (home's distance to the nearer)."""
+def pair_sums(
+    space: Space, places: Floats, weights: Floats, home: Floats, cap: float = np.inf
+) -> Floats:
+    """For each place i, the sum over j of weights[j] · d(i, j) · (home's cost at the nearer)."""
     away = space.distances(home[None], places)[0]
+    paid = np.minimum(away, cap)
     if "line" not in space.kinds:
         return np.concatenate(
             [
-                (space.distances(places[part], places) * np.minimum(away[part, None], away))
+                (space.distances(places[part], places) * np.minimum(paid[part, None], paid))
                 @ weights
                 for part in chunks(len(places), len(places))
             ]
@@ -127,13 +145,12 @@ def pair_sums(space: Space, places: Floats, weights: Floats, home: Floats) -> Fl
     # it, so running sums give all n² terms.
     order = away.argsort(kind="stable")
     away, weights, left = away[order], weights[order], places[order, 0] < home[0]
-    sums = np.zeros(len(places))
+    paid, sums = paid[order], np.zeros(len(places))
     for side in (left, ~left):
         sign = np.where(side, -1.0, 1.0)
         mass = weights * side
-        moment = mass * away
-        nearer = away * np.cumsum(moment) + sign * np.cumsum(moment * away)
-        sums[order] += nearer + away * (_after(moment) + sign * away * _after(mass))
+        nearer = away * np.cumsum(mass * paid) + sign * np.cumsum(mass * paid * away)
+        sums[order] += nearer + paid * (_after(mass * away) + sign * away * _after(mass))
     return np.maximum(sums, 0)
 
 

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mechanisms.arrays import Floats, Ints, distinct
-from mechanisms.lotteries.chains import ChainLottery, expected_distances
-from mechanisms.lotteries.chains_on_sites import ChainsOnSites
-from mechanisms.lotteries.lottery import Lottery, chunks
+from mechanisms.arrays import Floats, Ints
+from mechanisms.lotteries.lottery import Lottery, UnlistedLottery, chunks
 from mechanisms.spaces.base import Space
 
 
@@ -35,9 +33,8 @@ def moved_to_sites(space: Space, lottery: Lottery, given: int) -> Lottery:
     """Each outcome with its facilities on sites. The first `given` stand already, and stay."""
     if space.sites is None:
         return lottery
-    if isinstance(lottery, ChainLottery) and not given:
-        chains = ChainsOnSites(space, *distinct(lottery.xs[:, None]), lottery.k)
-        return Lottery(space.sites[chains.taken], chains.weights / chains.weights.sum())
+    if isinstance(lottery, UnlistedLottery) and not given:
+        return lottery.on_sites(space)
     chosen, chances = [], []
     for placements, probabilities in lottery.outcomes():
         taken, summed = merged(nearest_free_sites(space, placements[:, given:]), probabilities)
@@ -54,6 +51,9 @@ class BesideExisting(Lottery):
 
     def _joined(self, new: Floats) -> Floats:
         return np.hstack([np.broadcast_to(self._existing, (len(new), *self._existing.shape)), new])
+
+    def _caps(self, space: Space, homes: Floats) -> Floats:
+        return space.distances(self._existing, homes).min(axis=0)
 
     def outcomes(self) -> Iterator[tuple[Floats, Floats]]:
         for placements, chances in self._new.outcomes():
@@ -80,11 +80,11 @@ class BesideExisting(Lottery):
         return np.vstack([self._existing, self._new.draw(rng)])
 
     def expected_costs(self, space: Space, homes: Floats) -> Floats:
-        if isinstance(new := self._new, ChainLottery):
-            return expected_distances(new.xs[None], homes[:, 0], new.k, self._existing)[0]
+        if isinstance(self._new, UnlistedLottery):
+            return self._new.capped_costs(space, homes, self._caps(space, homes))
         parts = self.distances(space, homes)
         return np.sum([self.probabilities[part] @ paid for part, paid in parts], axis=0)
 
     def distances(self, space: Space, homes: Floats) -> Iterator[tuple[slice, Floats]]:
-        caps = space.distances(self._existing, homes).min(axis=0)
+        caps = self._caps(space, homes)
         return ((part, np.minimum(paid, caps)) for part, paid in self._new.distances(space, homes))

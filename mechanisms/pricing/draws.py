@@ -110,29 +110,28 @@ class ChainDraw(Shape):
     k: int
 
     def curve(self, view: Viewpoint) -> CostCurve | None:
-        home, k, existing = view.home, self.k, view.space.existing
+        k, cap = self.k, view.cost(view.space.existing).min(initial=np.inf, keepdims=True)
         if view.space.sites is None:
-            return lambda tries: expected_distances(view.sorted_rows(tries), home, k, existing)[
+            return lambda tries: expected_distances(view.sorted_rows(tries), view.home, cap, k)[
                 :, 0
             ]
         if len(distinct(view.others)[0]) < k:
             return None
         return lambda tries: np.concatenate(
             [
-                self._costs_on_sites(view, tries[start : start + TRIES_AT_ONCE])
+                self._costs_on_sites(view, tries[start : start + TRIES_AT_ONCE], cap)
                 for start in range(0, len(tries), TRIES_AT_ONCE)
             ]
         )
 
-    def _costs_on_sites(self, view: Viewpoint, tries: Floats) -> Floats:
+    def _costs_on_sites(self, view: Viewpoint, tries: Floats, cap: Floats) -> Floats:
         """No chain has a place twice, so each sum over chains is linear in one place's reports."""
         space = view.space
         assert space.sites is not None
         xs, rows = np.unique(np.vstack([tries, view.others])[:, 0], return_inverse=True)
         counts = np.bincount(rows[len(tries) :], minlength=len(xs))
         chains = ChainsOnSites(space, xs[:, None], counts, self.k)
-        cap = view.cost(space.existing).min(initial=np.inf)
-        paid = view.cost(space.sites)[chains.taken].min(axis=1, initial=cap)
+        paid = np.minimum(view.cost(space.sites), cap)[chains.taken].min(axis=1)
         cost, weight = (
             chains.weights @ each + chains.slopes(each) for each in (paid, np.ones_like(paid))
         )

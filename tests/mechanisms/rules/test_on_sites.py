@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import permutations
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -10,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mechanisms import InputError, Lottery, Mechanism, Network, create_mechanism
+from mechanisms.lotteries import pairs
 from mechanisms.lotteries.chains import chain_lottery
-from mechanisms.lotteries.sites import moved_to_sites
+from mechanisms.lotteries.sites import BesideExisting, moved_to_sites
 from mechanisms.spaces.trips import Trips
 from mechanisms.what_if import Viewpoint
 from tests.support import BUILT_IN, box, dimensions_of, point_sets, searcher_on, slow_except
@@ -72,6 +74,22 @@ def test_long_chains_cost_what_their_listed_outcomes_do(data, k, seed):
     assert rule(reports).expected_costs(space, tries) == pytest.approx(listed_costs(reports, tries))
     plain = [listed_costs(view.profile(report), tries[:1])[0] for report in tries]
     assert rule.what_if(view)(tries) == pytest.approx(plain)
+
+
+@pytest.mark.parametrize("share", [0, 0.4, 1])
+@few
+@given(data=st.data(), d=st.integers(1, 2), few_places=st.sampled_from([0, 200]))
+def test_pairs_cost_what_their_listed_outcomes_do(share, data, d, few_places):
+    space, reports = constrained(data, d), data.draw(point_sets(d))
+    drawn = pairs.pair_lottery(space, reports, share)
+    with patch.object(pairs, "FEW_PLACES", few_places):
+        found, listed = (
+            BesideExisting(space.existing, moved) if len(space.existing) else moved
+            for lottery in (drawn, Lottery(drawn.placements, drawn.probabilities))
+            for moved in [moved_to_sites(space, lottery, 0)]
+        )
+        costs = found.expected_costs(space, reports)
+    assert costs == pytest.approx(listed.expected_costs(space, reports))
 
 
 ON_TREES = [name for name, kind in BUILT_IN.items() if {"any", "tree", "network"} & {*kind.spaces}]
