@@ -60,7 +60,7 @@ class SmallestBalls(Shape):
     k: int
 
     def curve(self, view: Viewpoint) -> CostCurve:
-        from mechanisms.solvers.kernels.balls import centres_with
+        from mechanisms.solvers.covers.balls import centres_with
 
         others = distinct(view.others)[0] if view.n > 1 else view.others
         existing = view.space.existing

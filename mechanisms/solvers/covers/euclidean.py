@@ -12,7 +12,7 @@ def k_center(points: Floats, k: int, existing: Floats) -> tuple[Floats, bool, fl
         return line.k_center(np.sort(points[:, 0]), k)[:, None], True, 0.0
     places = distinct(points)[0]
     caps = caps_of(places, existing)
-    from mechanisms.solvers.kernels.balls import exact_centres, least_balls
+    from mechanisms.solvers.covers.balls import exact_centres, least_balls
 
     if places.shape[1] == 1 or k == 1:
         return exact_centres(places, caps, k), True, 0.0
