@@ -12,9 +12,9 @@ class ListSearch(Search):
 
     def respond(self, question: Question) -> Response | None:
         board, rule = self.board, self.board.mechanism
-        # A list is complete only for the one curve that it was made for.
         shape, is_flat = rule.shape_in_force(), isinstance(board.space, Euclidean)
-        if not (question.is_one_curve and (is_flat or shape.prices_every_node)):
+        # Any other list is complete only for the one curve that it was made for.
+        if not (shape.truth_is_best or (is_flat and question.is_one_curve)):
             return None
         candidates = shape.candidates(question.views[0][0], board.scale)
         if candidates is None:

@@ -50,6 +50,8 @@ class Shape:
     # Whether `curve` hands each whole placement to `Viewpoint.cost`, which can move it to sites.
     shows_placements = False
     is_a_lottery = False
+    # Whether the truth is a best response whatever the others report, and the only one of `candidates`.
+    truth_is_best = False
 
     def on_sites(self, given: int) -> "Shape":
         """The shape that is left once facilities move to sites, and existing ones serve too.

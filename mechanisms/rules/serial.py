@@ -67,7 +67,7 @@ class SerialDictator(Mechanism):
 class _TruthIsBest(Rerun):
     """In any order, an honest agent's turn either opens its best site or comes too late to matter."""
 
-    prices_every_node = True
+    prices_every_node = truth_is_best = True
 
     def candidates(self, view: Viewpoint, scale: float) -> Floats:
         return view.home[None]

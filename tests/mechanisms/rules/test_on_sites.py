@@ -135,6 +135,18 @@ def test_no_report_beats_a_best_response_with_sites(name, d, data):
     assert name == "optimal" or found.truth_is_best
 
 
+@given(data=st.data(), d=st.integers(1, 2))
+def test_the_serial_dictator_s_truth_is_best_against_several_profiles(data, d):
+    space, reports = constrained(data, d), data.draw(point_sets(d, 2, 6))
+    rule, home = rule_in(data, "serial-dictator", space), data.draw(point_sets(d))[0]
+    profiles = [(reports, 1), (data.draw(point_sets(d, len(reports), len(reports))), 1)]
+    found = searcher_on(rule, reports, reports, 1).respond_to(0, home, profiles=profiles)
+    tries = np.vstack([space.spread(9), reports])
+    costs = [rule.rerun(Viewpoint(space, each, reports, 0, home), tries) for each, _ in profiles]
+    assert found.exact
+    assert found.cost <= np.mean(costs, axis=0).min() + 1e-8
+
+
 @given(data=st.data(), k=st.integers(1, 3))
 def test_the_serial_dictator_is_the_mean_over_all_orders(data, k):
     space, reports = constrained(data, 1), data.draw(point_sets(1, most=5))
