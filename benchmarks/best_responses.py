@@ -156,7 +156,8 @@ def turn_row(game: Game) -> tuple[str, bool]:
     # A greater gain for one agent does not make up for a missed one.
     found = pairs.min(axis=1).sum() / pairs[:, 1].sum()
     met = theirs >= game.speed_up * ours and found >= game.gains - 1e-7
-    wanted = f"; target {game.speed_up}× and {game.gains:.0%}" if game.gains else ""
+    speed = f"{game.speed_up}× and " if game.speed_up else ""
+    wanted = f"; target {speed}{game.gains:.0%}" if game.gains else ""
     return (
         f"{game.title}: {theirs / ours:,.0f}× faster ({1e3 * ours:.2g} ms against "
         f"{1e3 * theirs:,.0f} ms), {found:.1%} of the gains; {len(pairs)} turns compared, "

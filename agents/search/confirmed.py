@@ -20,8 +20,6 @@ from mechanisms.spaces.base import Space
 from mechanisms.spaces.euclidean import Euclidean
 from mechanisms.what_if import Viewpoint
 
-# Calls of the plain rule for one response, besides one for the truth.
-MOST_CONFIRMATIONS = 3
 # Searches for one report to confirm, each after the last has made the estimate better.
 MOST_EXPLORATIONS = 3
 # After each, so many of the smallest lies are estimated again.
@@ -136,7 +134,7 @@ def _confirmed_response(
     first = np.vstack([home, current])
     search = _EstimateSearch(space, first, current_cost, estimate, scale, tolerance)
     best, least = current, current_cost
-    for _ in range(MOST_CONFIRMATIONS if least > tolerance else 0):
+    for _ in range(estimate.parts[0].confirmations if least > tolerance else 0):
         report, hoped = search.best()
         if hoped >= least - tolerance:
             break

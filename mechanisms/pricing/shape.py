@@ -19,6 +19,10 @@ class Estimate(Protocol):
     A guess can be wrong, so a report must be priced by the plain rule before it is sent.
     """
 
+    @property
+    def confirmations(self) -> int:
+        """The most calls of the plain rule that one response is worth, besides one for the truth."""
+
     def costs(self, tries: Floats) -> Floats:
         """The guessed cost of each try."""
 

@@ -73,6 +73,8 @@ class Pool:
 class PoolEstimate:
     """An `Estimate` from divisions of the others' reports."""
 
+    confirmations = 3
+
     def __init__(self, pool: Pool, view: Viewpoint, standing: Floats) -> None:
         self._pool, self._view = pool, view
         self._others = others = in_order(view.others).T.copy()

@@ -15,17 +15,26 @@ from mechanisms.what_if import CostCurve, Viewpoint
 
 # Entries of the table of costs that a round's pool may go through, and that one agent may.
 POOL_WORK, OWN_WORK = 1e8, 5e6
-# An agent tries every swap in so many of the best placements, and lists so many placements.
-MOST_BASES, MOST_LISTED = 6, 80
+# For an agent, the least and the most: placements in which it tries every swap, placements that it
+# lists, and calls of the rule. The smaller the table, the more it affords.
+BASES, LISTED, CONFIRMATIONS = (1, 30), (80, 300), (3, 60)
 # Swaps after which an agent lets the other facilities move too.
 OWN_FOLLOWED = 12
 
 
-def cheapest_of(view: Viewpoint, network: Network, listed: Ints, totals: Floats) -> CostCurve:
-    """The rule, were it to choose among the `listed` placements, which cost the others `totals`."""
+def cheapest_of(
+    view: Viewpoint, network: Network, listed: Ints, totals: Floats, hopeful: bool = False
+) -> CostCurve:
+    """The rule, were it to choose among the `listed` placements, which cost the others `totals`.
+
+    A tie goes to the first of them, or to the one that serves a `hopeful` agent best.
+    """
     used, columns = np.unique(listed, return_inverse=True)
     sites, columns = network.nodes[used], columns.reshape(listed.shape)
     paid = view.cost(sites)[columns].min(axis=1)
+    if hopeful:
+        order = paid.argsort(kind="stable")
+        paid, totals, columns = paid[order], totals[order], columns[order]
 
     def costs(tries: Floats) -> Floats:
         winners = [
@@ -96,25 +105,29 @@ class SwapList:
         pooled = indices(sites).searchsorted(pool.placements).clip(max=len(sites) - 1)
         known = np.vstack([network.distances(standing, sites).argmin(axis=1), pooled])
         known_totals = paid_under(costs, known).sum(axis=1)
-        count = int(np.clip(OWN_WORK / costs.size, 1, MOST_BASES))
-        bases = known[known_totals.argsort(kind="stable")[:count]]
+        passes = int(OWN_WORK / costs.size)
+        most_listed = np.clip(8 * passes, *LISTED)
+        self.confirmations = int(np.clip(passes // 2, *CONFIRMATIONS))
+        bases = known[known_totals.argsort(kind="stable")[: np.clip(passes, *BASES)]]
         swaps, totals = map(np.array, zip(*(_swapped(costs, base) for base in bases), strict=True))
         swapped = swaps[totals.argmin(axis=0), np.arange(len(sites))]
         # No report favours one placement over another by more than their sites lie apart.
         apart = network.distances(sites[bases[0]], sites).min(axis=0)
         promise = totals.min(axis=0) - apart
         followed = _followed(costs, swapped, promise, OWN_FOLLOWED)
-        hopeful = swapped[promise.argsort(kind="stable")[:MOST_LISTED]]
+        hopeful = swapped[promise.argsort(kind="stable")[:most_listed]]
         listed = np.unique(np.sort(np.vstack([known, hopeful, followed]), axis=1), axis=0)
         totals = paid_under(costs, listed).sum(axis=1)
         leads = totals - apart[listed].max(axis=1)
         leads[totals.argmin()] = -np.inf
-        kept = np.sort(leads.argsort(kind="stable")[:MOST_LISTED])
+        kept = np.sort(leads.argsort(kind="stable")[:most_listed])
         self._listed, self._totals = indices(sites)[listed[kept]], totals[kept]
         self.learn(view.reports[view.agent], standing)
 
     def costs(self, tries: Floats) -> Floats:
-        return cheapest_of(self._view, self._network, self._listed, self._totals)(tries)
+        # Here the rule breaks ties in no set order, so with calls to spare each one is worth a try.
+        hopeful = self.confirmations > CONFIRMATIONS[0]
+        return cheapest_of(self._view, self._network, self._listed, self._totals, hopeful)(tries)
 
     def suggestions(self) -> Floats:
         return self._network.nodes
