@@ -36,6 +36,8 @@ SIZES, SITES, SECONDS_A_CELL, CLIFF = (60, 240), 20, 0.02, 30
 PATIENCE = 3
 # A cell is only listed as a cliff from so many seconds a turn.
 NOTICEABLE = 0.002
+# In the overview, rules whose turns are all shorter than this share a row.
+OWN_ROW_MS = 150
 RULES: dict[str, Any] = {"a user's rule": AnyMedoid} | {
     f"{name}, k = {k}" if k else name: {"name": name} | ({"k": k} if k else {})
     for name, kind in MECHANISMS.items()
@@ -187,10 +189,14 @@ def cliffs(rows: list[dict[str, Any]]) -> list[str]:
 
 def overview(rows: list[dict[str, Any]]) -> str:
     """A Markdown table of the median and the longest turn, in ms, for each rule and space."""
-    turns = defaultdict(list)
-    for row in rows:
-        if STRATEGIES[row["strategy"]].searches:
-            turns[row["rule"].partition(",")[0], row["space"]].append(1e3 * float(row["turn"]))
+    cells = [
+        (row["rule"].partition(",")[0], row["space"], 1e3 * float(row["turn"]))
+        for row in rows
+        if STRATEGIES[row["strategy"]].searches
+    ]
+    slow, turns = {rule for rule, _, ms in cells if ms >= OWN_ROW_MS}, defaultdict(list)
+    for rule, space, ms in sorted(cells, key=lambda cell: (cell[0] not in slow, cell[0])):
+        turns[rule if rule in slow else "all other rules", space].append(ms)
 
     def text(times: list[float]) -> str:
         return " / ".join(f"{float(f'{ms:.1g}'):g}" for ms in (np.median(times), max(times)))
