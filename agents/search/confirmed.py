@@ -38,7 +38,8 @@ FIRST_STEP, LAST_STEP, APART, SHUNNED = 0.25, 5e-4, 0.3, 0.02
 STARTS_IN_SPACE, LAST_STEP_IN_SPACE = 3, 4e-3
 # A start is given up once its step is less than this many times what it lags behind the best.
 CATCHING_UP = 3
-# With up to so many reports in R^d, the estimator is rebuilt after every so many moves.
+# With up to so many reports, the estimator is rebuilt after every so many moves in R^d, and after
+# each on a network, where few agents move.
 FEW_REPORTS, MOVES_AN_ESTIMATOR = 60, 5
 
 
@@ -77,8 +78,8 @@ class ConfirmedSearch(Search):
             self._confirmed.clear()
         self._moves += 1
         # Rebuild the estimator every few moves: in a small game it soon goes stale.
-        is_due = len(board.reports) <= FEW_REPORTS and self._moves % MOVES_AN_ESTIMATOR == 0
-        if is_due and isinstance(board.space, Euclidean):
+        every = MOVES_AN_ESTIMATOR if isinstance(board.space, Euclidean) else 1
+        if len(board.reports) <= FEW_REPORTS and self._moves % every == 0:
             self._estimator, self._estimated = None, board.reports.copy()
 
     def respond(self, question: Question) -> Response | None:

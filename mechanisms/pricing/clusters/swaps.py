@@ -18,7 +18,7 @@ POOL_WORK, OWN_WORK = 1e8, 5e6
 # For an agent, the least and the most: placements in which it tries every swap, placements that it
 # lists, and calls of the rule. The smaller the table, the more it affords.
 BASES, LISTED, CONFIRMATIONS = (1, 30), (80, 300), (3, 60)
-# Swaps after which an agent lets the other facilities move too.
+# The fewest swaps after which an agent lets the other facilities move too.
 OWN_FOLLOWED = 12
 
 
@@ -114,7 +114,7 @@ class SwapList:
         # No report favours one placement over another by more than their sites lie apart.
         apart = network.distances(sites[bases[0]], sites).min(axis=0)
         promise = totals.min(axis=0) - apart
-        followed = _followed(costs, swapped, promise, OWN_FOLLOWED)
+        followed = _followed(costs, swapped, promise, max(passes, OWN_FOLLOWED))
         hopeful = swapped[promise.argsort(kind="stable")[:most_listed]]
         listed = np.unique(np.sort(np.vstack([known, hopeful, followed]), axis=1), axis=0)
         totals = paid_under(costs, listed).sum(axis=1)
