@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.search.base import Question, Search
+from agents.search.base import BoardSnapshot, Question, Search
 from agents.search.response import (
     CURRENT,
     EQUALLY_GOOD,
@@ -23,6 +23,8 @@ MOST_OTHER_REPORTS = 48
 MOST_REFINEMENTS, MOST_THRIFTY_REFINEMENTS = 80, 120
 # A thrifty search first prices one try in so many, and then those next to this best share of them.
 THINNING, PROMISING = 3, 1 / 5
+# It also tries these shares of the way home from a central place. Narrow lies are near the ends.
+SHARES_OF_THE_WAY = np.array([1, 2, 4, 8, 16, 32, 56, 62]) / 64
 # After a thrifty step that did not pay, the next is this many times as short.
 SHRINKING = 4
 # A refining step must gain this share of the tolerance: so little that the steps which are not
@@ -77,7 +79,12 @@ class PatternSearch(Search):
         tries[:2] = first
         # Where each try is a run of the rule, fewer tries save more than larger batches do.
         is_thrifty = len(question.home) > 1 and question.reruns_the_rule
-        costs = _promising_costs(question, tries) if is_thrifty else question.costs(tries)
+        if is_thrifty:
+            narrow = plan.within(_likely_picks(self.snapshot, question.home))
+            costs = np.append(_promising_costs(question, tries), question.costs(narrow))
+            tries = np.vstack([tries, narrow])
+        else:
+            costs = question.costs(tries)
         tolerance = tolerance_in_flat_space(question.home, plan.scale, costs[TRUTH])
         best, least, tried = first[CURRENT], np.inf, int(np.isfinite(costs).sum())
         for start in _starts(tries, costs, plan.diameter, tolerance):
@@ -159,6 +166,16 @@ def _promising_costs(question: Question, tries: Floats) -> Floats:
     is_next = ~is_first & (known[nearest].min(axis=1) <= enough)
     costs[is_next] = question.costs(tries[is_next])
     return costs
+
+
+def _likely_picks(snapshot: BoardSnapshot, home: Floats) -> Floats:
+    """Places on the way to `home` from the nearest facility, and from the mean of the reports.
+
+    A rule that picks one of the reports may pick these, in a range too narrow for the grid.
+    """
+    facility = snapshot.landmarks[euclidean_distances(home[None], snapshot.landmarks).argmin()]
+    starts = facility, snapshot.reports.mean(axis=0)
+    return np.vstack([start + SHARES_OF_THE_WAY[:, None] * (home - start) for start in starts])
 
 
 def _refined(

@@ -101,6 +101,28 @@ def test_the_thrifty_search_finds_the_best_response_to_a_users_mean(dimensions, 
     assert not found.exact
 
 
+class NearestToMean(Mechanism):
+    def place(self, reports, predictions):
+        return reports[np.linalg.norm(reports - reports.mean(axis=0), axis=1).argmin()]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_users_rule_that_picks_a_report_gives_up_its_narrow_lies(seed):
+    reports = np.random.default_rng(seed).uniform(-20, 20, (120, 2))
+    rule = NearestToMean(space=box(2))
+    searcher = searcher_on(rule, reports, reports, 1)
+    # Only a report within about 3 of the mean is picked.
+    steps = np.linspace(-3, 3, 31)
+    fine_grid = reports.mean(axis=0) + np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2)
+    found, possible = np.zeros((2, 8))
+    for agent, home in enumerate(reports[:8]):
+        costs = rule.what_if(Viewpoint(rule.space, reports, reports, agent, home))
+        honest = costs(home[None])[0]
+        found[agent] = honest - searcher.respond(agent, home).cost
+        possible[agent] = max(honest - costs(fine_grid).min(), 0)
+    assert np.minimum(found, possible).sum() > 0.9 * possible.sum() > 0
+
+
 @pytest.mark.parametrize("kind", [OwnMean, Toss])
 @pytest.mark.parametrize("sites", [None, np.array([[0.0, 1], [3, -2], [-4, 4]])])
 @given(reports=point_sets(2), tries=point_sets(2))
