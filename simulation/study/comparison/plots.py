@@ -152,6 +152,8 @@ def _drawn_at(axis: Axis, ratios: list[float | None]) -> Floats:
     fits = values <= GREATEST_DRAWN
     top = values[fits].max(initial=1.1)
     ticks = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(1, top)
+    # The scale runs on to a round number, so that every point can be read between two ticks.
+    top = ticks[ticks >= top - 1e-9].min()
     labels = {1.0: "1"} | {tick: f"{tick:g}" for tick in ticks if 1 < round(tick, 9) <= top + 1e-9}
     edge = top + 0.2 * (top - 1)
     if not fits.all():
