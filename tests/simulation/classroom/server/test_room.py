@@ -47,8 +47,12 @@ def test_actions_can_be_repeated_seats_recovered_and_lessons_changed(classroom):
     assert server.call("practice/close", ann, {})[0] == 403
 
     assert server.call("teacher/lesson", server.key, {"lesson": "lesson-predictions"})[0] == 409
-    twice("close", round=2)
-    server.until(lambda view: view["history"])
+    # The referee may finish between two replies, so compare replies only once it has.
+    for _ in range(2):
+        server.act("close", round=2)
+    scored = server.until(lambda view: view["history"])["history"]
+    assert [row["round"] for row in scored] == [2]
+    assert twice("close", round=2)["history"] == scored
     assert server.call("teacher/lesson", server.key, {"lesson": "../mine.toml"})[0] == 422
     report = server.granted("export/reports.csv", server.key)
     view = twice("lesson", lesson="lesson-predictions", once="b")
